@@ -1,0 +1,1 @@
+"""Yardsticks and comparison: the exhaustive search, reference fronts, gaps and studies."""

@@ -1,0 +1,1 @@
+"""Decoders, EMOABC, NSGA-II and the stronger search."""

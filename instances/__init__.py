@@ -1,0 +1,1 @@
+"""Bundled cases and fronts, the generator, and readers for users' files."""

@@ -1,0 +1,1 @@
+"""The problem itself: case, motion, schedule, checker and front."""

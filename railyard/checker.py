@@ -1,0 +1,222 @@
+"""The independent checker. Every schedule that leaves the product has passed through here."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from railyard import motion, paths
+from railyard.case import Case
+from railyard.errors import ScheduleError
+from railyard.limits import CHECK_TOLERANCE, MAX_START_TIME
+from railyard.schedule import Operation, Schedule
+
+
+class TimedMove(NamedTuple):
+    """An operation whose names are resolved against a case."""
+
+    operation: Operation
+    move: motion.Move
+    truck: int | None
+
+    @property
+    def start(self) -> float:
+        return self.operation.start
+
+    @property
+    def end(self) -> float:
+        return self.start + self.move.duration
+
+    def __str__(self) -> str:
+        return _describe(self.operation)
+
+
+def check_schedule(case: Case, operations: Iterable[Operation]) -> Schedule:
+    """The schedule with its objectives recomputed, or a ScheduleError that lists what is broken."""
+    timed = resolve(case, operations)
+    by_container = _group_by_container(case, timed)
+    faults: list[str] = []
+    empty_travel, empty_energy = _follow_cranes(case, timed, faults)
+    truck_energy = _follow_trucks(case, by_container, faults)
+    _check_after(case, by_container, faults)
+    _refuse(faults)  # paths mean nothing while a crane is in two places at once
+    stands = _stands(case, timed)
+    _refuse(_collisions(case, stands, timed))
+
+    distances = np.abs(np.diff(paths.least_moving_paths(case, stands).x)).sum(axis=1)
+    gantry_seconds = float(distances @ [1 / crane.gantry_speed for crane in case.cranes])
+    give_way = gantry_seconds - empty_travel - sum(t.move.gantry_seconds for t in timed)
+    return Schedule(
+        makespan=max(t.end for t in timed),
+        empty_travel=empty_travel,
+        energy=sum(t.move.energy for t in timed) + empty_energy + truck_energy,
+        give_way=give_way if give_way > CHECK_TOLERANCE else 0.0,
+        operations=tuple(replace(t.operation, end=t.end) for t in timed),
+    )
+
+
+def crane_paths(case: Case, schedule: Schedule) -> paths.Paths:
+    """Where each gantry is over time, moving aside only as far as needed."""
+    return paths.least_moving_paths(case, _stands(case, resolve(case, schedule.operations)))
+
+
+def resolve(case: Case, operations: Iterable[Operation]) -> list[TimedMove]:
+    """The operations with their moves, in order of start time."""
+    containers, cranes, trucks = case.indices()
+    timed, faults = [], []
+    for op in operations:
+        if op.container not in containers:
+            fault = f"the case has no container {op.container!r}"
+        elif op.crane not in cranes:
+            fault = f"the case has no crane {op.crane!r}"
+        elif op.kind not in motion.KINDS:
+            fault = f"its kind must be one of {', '.join(motion.KINDS)}"
+        elif op.kind == "direct" and op.truck is not None:
+            fault = f"a direct operation uses no truck, but it names {op.truck!r}"
+        elif op.kind != "direct" and op.truck not in trucks:
+            fault = "it names no truck" if op.truck is None else f"there is no truck {op.truck!r}"
+        elif not -CHECK_TOLERANCE <= op.start <= MAX_START_TIME:
+            fault = f"its start must lie between 0 and {MAX_START_TIME:g} s"
+        else:
+            move = motion.move_of(case, containers[op.container], op.kind, cranes[op.crane])
+            timed.append(TimedMove(op, move, None if op.truck is None else trucks[op.truck]))
+            continue
+        faults.append(f"{_describe(op)}: {fault}")
+    _refuse(faults)
+    return sorted(timed, key=lambda t: (t.start, t.move.crane))
+
+
+def _describe(op: Operation) -> str:
+    action = "direct move" if op.kind == "direct" else op.kind
+    return f"crane {op.crane}'s {action} of container {op.container} at {op.start:.6g} s"
+
+
+def _refuse(faults: list[str]) -> None:
+    if faults:
+        raise ScheduleError(*faults)
+
+
+def _shortfall(time: float, earliest: float) -> float:
+    """By how much `time` is too early; 0 within the tolerance."""
+    short = earliest - time
+    return short if short > CHECK_TOLERANCE + 1e-12 * abs(earliest) else 0.0
+
+
+def _group_by_container(case: Case, timed: list[TimedMove]) -> list[list[TimedMove]]:
+    """Each container's [direct] or [pick, release]."""
+    groups: list[list[TimedMove]] = [[] for _ in case.containers]
+    for t in sorted(timed, key=lambda t: motion.KINDS.index(t.move.kind)):
+        groups[t.move.container].append(t)
+    faults = []
+    for container, group in zip(case.containers, groups, strict=True):
+        kinds = [t.move.kind for t in group]
+        if not group:
+            faults.append(f"container {container.id} is never moved")
+        elif kinds == ["pick", "release"]:
+            pick, release = group
+            if pick.move.crane == release.move.crane:
+                faults.append(f"{release}: a relay must be released by a different crane")
+            if pick.truck != release.truck:
+                faults.append(f"{release}: the container is on truck {pick.operation.truck}")
+        elif kinds != ["direct"]:
+            faults.append(
+                f"container {container.id} needs one direct move, or one pick and one release, "
+                f"but has: {'; '.join(map(str, group))}"
+            )
+    _refuse(faults)
+    return groups
+
+
+def _follow_cranes(case: Case, timed: list[TimedMove], faults: list[str]) -> tuple[float, float]:
+    """Check each crane's own timing and reach. Returns empty gantry seconds and empty energy."""
+    place = [motion.start_position(case, k) for k in range(len(case.cranes))]
+    free = [0.0] * len(case.cranes)
+    seconds = energy = 0.0
+    for t in timed:
+        k, container = t.move.crane, case.containers[t.move.container]
+        travel = motion.empty_travel(case.cranes[k], place[k], t.move.first)
+        if short := _shortfall(t.start, free[k] + travel.seconds):
+            faults.append(
+                f"{t} starts {short:.3g} s too early: the crane is busy until {free[k]:.6g} s "
+                f"and then needs {travel.seconds:.6g} s of travel"
+            )
+        claimed = t.operation.end
+        if claimed is not None and not abs(claimed - t.end) <= CHECK_TOLERANCE + 1e-12 * t.end:
+            faults.append(f"{t} ends at {t.end:.9g} s, not at the stated {claimed:.9g} s")
+        bays = {"pick": [container.origin[0]], "release": [container.target[0]]}
+        for bay in bays.get(t.move.kind, [container.origin[0], container.target[0]]):
+            if not case.reaches(k, bay):
+                faults.append(f"{t}: bay {bay:g} is beyond this crane's reach on the rail")
+        place[k], free[k] = t.move.last, t.end
+        seconds += travel.gantry_seconds
+        energy += travel.energy
+    return seconds, energy
+
+
+def _follow_trucks(case: Case, by_container: list[list[TimedMove]], faults: list[str]) -> float:
+    """Check each truck's round of relays. Returns the trucks' energy."""
+    rounds = defaultdict(list)
+    for group in by_container:
+        if group[0].truck is not None:
+            rounds[group[0].truck].append(group)
+    energy = 0.0
+    for index, relays in sorted(rounds.items()):
+        truck = case.trucks[index]
+        x, free, unloaded_by = motion.truck_start(case, index), 0.0, None
+        for pick, release in sorted(relays, key=lambda relay: relay[0].end):
+            approach = motion.drive_seconds(truck, x, pick.move.last.x, loaded=False)
+            haul = motion.drive_seconds(truck, pick.move.last.x, release.move.first.x, loaded=True)
+            if short := _shortfall(pick.end - pick.move.drop, free + approach):
+                faults.append(
+                    f"{pick} drops {short:.3g} s too early: truck {truck.id} is not free until "
+                    f"{free:.6g} s and then needs {approach:.6g} s to arrive"
+                )
+            elif (
+                unloaded_by is not None
+                and unloaded_by.move.crane == pick.move.crane
+                and pick.start < unloaded_by.start
+            ):
+                faults.append(f"{pick} loads truck {truck.id} before {unloaded_by} unloads it")
+            if short := _shortfall(release.start, pick.end + haul):
+                faults.append(
+                    f"{release} starts {short:.3g} s too early: "
+                    f"truck {truck.id} arrives with the container at {pick.end + haul:.6g} s"
+                )
+            x, free, unloaded_by = release.move.first.x, release.start + release.move.lift, release
+            energy += (approach + haul) * truck.power
+    return energy
+
+
+def _check_after(case: Case, by_container: list[list[TimedMove]], faults: list[str]) -> None:
+    for group, predecessors in zip(by_container, case.predecessors(), strict=True):
+        for delivery in (by_container[i][-1] for i in predecessors):
+            if _shortfall(group[0].start, delivery.end):
+                faults.append(
+                    f"{group[0]} must come after container {delivery.operation.container}, "
+                    f"which is delivered at {delivery.end:.6g} s"
+                )
+
+
+def _stands(case: Case, timed: list[TimedMove]) -> paths.Stands:
+    return paths.stands_on_grid(case, ((t.start, t.move) for t in timed))
+
+
+def _collisions(case: Case, stands: paths.Stands, timed: list[TimedMove]) -> list[str]:
+    """The first stand of each crane that its leftmost possible path cannot meet."""
+    pushed_by = paths.leftmost_paths(case, stands) - stands.x
+    fastest = max(crane.gantry_speed for crane in case.cranes)
+    tolerance = CHECK_TOLERANCE + fastest * (2 * CHECK_TOLERANCE + 1e-12 * stands.times[-1])
+    faults = []
+    for k in np.flatnonzero((pushed_by > tolerance).any(axis=1)).tolist():
+        instant = int(np.argmax(pushed_by[k] > tolerance))
+        time, bay = stands.times[instant], stands.x[k, instant] / case.yard.bay_length
+        begun = [t for t in timed if t.move.crane == k and t.start <= time]
+        who = begun[-1] if begun else f"crane {case.cranes[k].id}'s start position"
+        faults.append(
+            f"{who} breaks the safety distance to crane {case.cranes[max(k - 1, 0)].id}: at "
+            f"{time:.6g} s it stands at bay {bay:g}, {pushed_by[k, instant]:.3g} m further left "
+            "than the work of the cranes on its left allows"
+        )
+    return faults

@@ -1,0 +1,112 @@
+"""Decorators for compiled code, and its cache.
+
+Numba notices a change only in the file of the cached function itself. So each module's cache
+folder is named after its own source and that of every kernel it imports. The folders lie in the
+user's cache, because the install folder may be read-only.
+"""
+
+import hashlib
+import logging
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+from numba.core import event
+
+from railyard import watch
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger("cranefront")
+_digests: dict[str, str] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that may allocate arrays. It runs without the GIL."""
+    return _compile(function)
+
+
+def lean(function: Function) -> Function:
+    """Compile a function that allocates nothing, so that its arrays need no reference counts."""
+    return _compile(function, _nrt=False)
+
+
+def inline(function: Function) -> Function:
+    """Like `lean`, for a short function in a hot loop."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    folder = _cache_folder(_digest(function))
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiler = numba.njit(
+            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        return compiler(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    if function.__module__ not in _digests:
+        names = function.__globals__.values()
+        imported = {getattr(value, "__module__", None) for value in names if callable(value)}
+        parts = [_digests[module] for module in sorted(_digests) if module in imported]
+        here = Path(__file__).parent
+        sources = [Path(function.__code__.co_filename), here / "tables.py", here / "limits.py"]
+        content = b"".join(path.read_bytes() for path in sources) + "".join(parts).encode()
+        _digests[function.__module__] = hashlib.sha256(content).hexdigest()[:16]
+    return _digests[function.__module__]
+
+
+def _cache_folder(digest: str) -> Path:
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cranefront")
+    folder = Path(root, digest)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return _SCRATCH.folder()
+    return folder if os.access(folder, os.W_OK) else _SCRATCH.folder()
+
+
+class _Scratch:
+    """A cache for this process alone, where the user has no writable one."""
+
+    _directory: tempfile.TemporaryDirectory[str] | None = None
+
+    def folder(self) -> Path:
+        if self._directory is None:
+            self._directory = tempfile.TemporaryDirectory(prefix="cranefront-")
+            _log.warning("No writable cache, so every run compiles. Set NUMBA_CACHE_DIR to one.")
+        return Path(self._directory.name)
+
+
+class _CompileNotice(event.Listener):
+    """Tells the user, once, and keeps the wait out of time limits."""
+
+    told = False
+    depth = 0
+    started = 0.0
+
+    def on_start(self, started: event.Event) -> None:
+        if self.depth == 0:
+            self.started = time.monotonic()
+        self.depth += 1
+        if not self.told and started.data["dispatcher"].py_func.__module__ in _digests:
+            self.told = True
+            _log.warning("Compiling for this machine. This happens once and takes under a minute.")
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            watch.discount(time.monotonic() - self.started)
+
+
+_SCRATCH = _Scratch()
+event.register("numba:compile", _CompileNotice())

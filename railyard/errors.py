@@ -1,0 +1,28 @@
+"""The errors that users meet. Their messages are complete: no traceback is needed."""
+
+
+class CranefrontError(Exception):
+    """Base of every error raised on purpose."""
+
+
+class InputError(CranefrontError, ValueError):
+    """A file, an option or a case is wrong. The message names the place and the cause."""
+
+
+class InfeasibleCaseError(CranefrontError):
+    """The case is well formed, but no schedule can move its containers."""
+
+
+class SolverError(CranefrontError):
+    """A solver failed, or contradicted something known to be true."""
+
+
+class ScheduleError(CranefrontError):
+    """A schedule breaks the rules. `violations` says who breaks which, and when."""
+
+    def __init__(self, *violations: str) -> None:
+        super().__init__(*violations)
+        self.violations = violations
+
+    def __str__(self) -> str:
+        return "\n".join(self.violations)

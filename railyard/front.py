@@ -1,0 +1,110 @@
+"""A front: checked schedules, none of which dominates another, and what is proven about them."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from railyard.bounds import Bounds
+from railyard.case import Case
+from railyard.limits import VALUE_NOISE
+from railyard.schedule import OBJECTIVES, UNITS, Objective, Schedule, Vector, columns_of
+
+Status = Literal["complete", "partial", "heuristic"]
+DEFAULT_RESOLUTION = 1e-4
+
+
+@dataclass(frozen=True)
+class Front:
+    """The result of any solver.
+
+    status: `complete` when every feasible schedule is matched by a point within a factor
+        1 + resolution in each of `objectives`; `partial` when a proof stopped early.
+    run: method, settings, seed, seconds and solver calls, as JSON values.
+    progress: what an exact method needs to resume a partial front, as JSON values.
+    """
+
+    case: Case = field(repr=False)
+    points: tuple[Schedule, ...]
+    status: Status = "heuristic"
+    objectives: tuple[Objective, ...] = OBJECTIVES
+    resolution: float = DEFAULT_RESOLUTION
+    bounds: Bounds = field(default_factory=Bounds, repr=False)
+    run: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    progress: Mapping[str, Any] | None = field(default=None, repr=False)
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        """One row for each point: makespan, empty travel, energy."""
+        return values_of(self.points)
+
+    @property
+    def lower_bounds(self) -> dict[Objective, float]:
+        """A proven floor for each objective; 0 where nothing is proven."""
+        return self.bounds.lower_bounds()
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __iter__(self) -> Iterator[Schedule]:
+        return iter(self.points)
+
+    def headline(self) -> str:
+        claim = {
+            "complete": f"complete front (proven at resolution {self.resolution:g})",
+            "partial": "partial front (the proof is unfinished)",
+            "heuristic": "heuristic front (not proven)",
+        }[self.status]
+        return f"{self.case}: {claim}, {len(self)} point{'' if len(self) == 1 else 's'}"
+
+    def __str__(self) -> str:
+        lines = [self.headline()]
+        for name, column in zip(self.objectives, columns_of(self.objectives), strict=True):
+            found, floor = self.values[:, column], self.lower_bounds[name]
+            span = f"{found.min():.6g} to {found.max():.6g}" if len(self) else "none found"
+            if len(self) == 1:
+                span = f"{found[0]:.6g}"
+            proven = f", proven at least {floor:.6g}" if self.status == "partial" else ""
+            lines.append(f"  {name} ({UNITS[name]}): {span}{proven}")
+        return "\n".join(lines)
+
+
+def values_of(schedules: Iterable[Schedule]) -> NDArray[np.float64]:
+    return np.array([schedule.values for schedule in schedules], dtype=float).reshape(-1, 3)
+
+
+def non_dominated_rows(
+    values: ArrayLike, objectives: Iterable[Objective] = OBJECTIVES
+) -> list[int]:
+    """The rows that no other matches or beats, rounding noise aside, in lexicographic order."""
+    rows = np.asarray(values, dtype=float).reshape(-1, 3)
+    columns = columns_of(objectives)
+    tie_breakers = [column for column in range(3) if column not in columns]
+    compared = rows[:, columns]
+    padded = compared * (1 + VALUE_NOISE)
+    kept = np.empty(0, dtype=np.intp)
+    for row in np.lexsort(rows[:, columns + tie_breakers].T[::-1]):
+        if not (compared[kept] <= padded[row]).all(axis=1).any():
+            kept = np.append(kept[~(compared[row] <= padded[kept]).all(axis=1)], row)
+    return kept.tolist()
+
+
+def non_dominated(
+    schedules: Iterable[Schedule], objectives: Iterable[Objective] = OBJECTIVES
+) -> tuple[Schedule, ...]:
+    """The points of a front, out of any schedules."""
+    listed = list(schedules)
+    return tuple(listed[row] for row in non_dominated_rows(values_of(listed), objectives))
+
+
+def corners_of(
+    values: ArrayLike, objectives: Iterable[Objective], resolution: float = 0.0
+) -> tuple[Vector, ...]:
+    """Corners for Bounds, from vectors that match every schedule within 1 + resolution."""
+    rows = np.asarray(values, dtype=float).reshape(-1, 3)
+    floors = np.zeros_like(rows)
+    columns = columns_of(objectives)
+    floors[:, columns] = rows[:, columns] / (1 + resolution)
+    return tuple((a, b, c) for a, b, c in floors.tolist())

@@ -1,0 +1,23 @@
+"""The largest inputs accepted, and the tolerances of the rules."""
+
+MAX_CONTAINERS = 10_000
+MAX_CRANES = 32
+MAX_TRUCKS = 256
+MAX_ID_LENGTH = 200
+MAX_FILE_BYTES = 256 * 2**20
+MAX_NESTING = 32
+
+# Beyond these magnitudes, double precision no longer resolves the checker's tolerances.
+MAX_COORDINATE = 1e5  # bays or rows
+MIN_LENGTH, MAX_LENGTH = 1e-3, 1e4  # metres
+MIN_SPEED, MAX_SPEED = 1e-3, 1e3  # metres per second
+MAX_POWER = 1e6  # kW
+MAX_HANDLING_TIME = 1e6  # seconds
+MAX_START_TIME = 1e15  # seconds
+
+# Fractional bays leave rounding noise in positions. Less than this is no overlap (metres).
+POSITION_NOISE = 1e-9
+# Objective values this close, relatively, are equal: sums taken in another order differ that much.
+VALUE_NOISE = 1e-9
+# The checker forgives this much, in seconds and in metres.
+CHECK_TOLERANCE = 1e-6

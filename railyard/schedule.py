@@ -1,0 +1,60 @@
+"""Schedules and their objectives."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from railyard.errors import InputError
+from railyard.motion import Kind
+
+Objective = Literal["makespan", "empty_travel", "energy"]
+OBJECTIVES: tuple[Objective, ...] = ("makespan", "empty_travel", "energy")
+UNITS: dict[Objective, str] = {"makespan": "s", "empty_travel": "s", "energy": "kJ"}
+
+# One value for each of OBJECTIVES, in that order.
+Vector = tuple[float, float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """One lift, move and drop. `truck` is None for a direct one; the checker fills in `end`."""
+
+    container: str
+    kind: Kind
+    crane: str
+    truck: str | None
+    start: float
+    end: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """Operations in order of start time, with their costs. Only the checker makes these."""
+
+    makespan: float
+    empty_travel: float
+    energy: float
+    give_way: float
+    operations: tuple[Operation, ...] = field(repr=False)
+
+    @property
+    def values(self) -> Vector:
+        return self.makespan, self.empty_travel, self.energy
+
+
+def parse_objectives(names: str | Iterable[str] | None) -> tuple[Objective, ...]:
+    """Objectives in their standard order, from a list or from "a,b". None means all three."""
+    if names is None:
+        return OBJECTIVES
+    listed = names.split(",") if isinstance(names, str) else names
+    wanted = {name.strip().lower().replace("-", "_") for name in listed} - {""}
+    unknown = sorted(wanted.difference(OBJECTIVES))
+    if unknown or not wanted:
+        problem = f"unknown objective {unknown[0]!r}" if unknown else "no objective given"
+        raise InputError(f"{problem}: choose from {', '.join(OBJECTIVES)}")
+    return tuple(name for name in OBJECTIVES if name in wanted)
+
+
+def columns_of(objectives: Iterable[Objective]) -> list[int]:
+    """Where the objectives stand in a Vector."""
+    return [OBJECTIVES.index(name) for name in objectives]
