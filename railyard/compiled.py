@@ -17,40 +17,40 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 from numba.core import event
+from numba.extending import register_jitable
 
 from railyard import watch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("cranefront")
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _digests: dict[str, str] = {}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that may allocate arrays. It runs without the GIL."""
-    return _compile(function)
+    """Compile an entry point that Python calls. It may allocate, and runs without the GIL."""
+    folder = _cache_folder(_digest(function))
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
 
 
 def lean(function: Function) -> Function:
-    """Compile a function that allocates nothing, so that its arrays need no reference counts."""
-    return _compile(function, _nrt=False)
+    """A function that is compiled into the kernels that call it, and is plain Python otherwise.
+
+    It must not allocate arrays, which spares it all reference counting.
+    """
+    _digest(function)
+    return register_jitable(_nrt=False, **_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
     """Like `lean`, for a short function in a hot loop."""
-    return _compile(function, _nrt=False, forceinline=True)
-
-
-def _compile(function: Function, **options: bool) -> Function:
-    folder = _cache_folder(_digest(function))
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        compiler = numba.njit(
-            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
-        return compiler(function)
-    finally:
-        numba.config.CACHE_DIR = previous
+    _digest(function)
+    return register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function)
 
 
 def _digest(function: Callable[..., Any]) -> str:
@@ -59,7 +59,8 @@ def _digest(function: Callable[..., Any]) -> str:
         imported = {getattr(value, "__module__", None) for value in names if callable(value)}
         parts = [_digests[module] for module in sorted(_digests) if module in imported]
         here = Path(__file__).parent
-        sources = [Path(function.__code__.co_filename), here / "tables.py", here / "limits.py"]
+        shared = [here / name for name in ("borrow.py", "compiled.py", "limits.py", "tables.py")]
+        sources = [Path(function.__code__.co_filename), *shared]
         content = b"".join(path.read_bytes() for path in sources) + "".join(parts).encode()
         _digests[function.__module__] = hashlib.sha256(content).hexdigest()[:16]
     return _digests[function.__module__]

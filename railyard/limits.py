@@ -1,11 +1,14 @@
 """The largest inputs accepted, and the tolerances of the rules."""
 
+from railyard.errors import InputError
+
 MAX_CONTAINERS = 10_000
 MAX_CRANES = 32
 MAX_TRUCKS = 256
 MAX_ID_LENGTH = 200
 MAX_FILE_BYTES = 256 * 2**20
 MAX_NESTING = 32
+MAX_WORKERS = 256
 
 # Beyond these magnitudes, double precision no longer resolves the checker's tolerances.
 MAX_COORDINATE = 1e5  # bays or rows
@@ -21,3 +24,13 @@ POSITION_NOISE = 1e-9
 VALUE_NOISE = 1e-9
 # The checker forgives this much, in seconds and in metres.
 CHECK_TOLERANCE = 1e-6
+
+
+def require_between(name: str, value: float, least: float, most: float) -> None:
+    """Refuse an option that is out of range, or not a number."""
+    if not least <= value <= most:
+        raise InputError(f"{name} must be between {least:,} and {most:,}, not {value}")
+
+
+def require_seed(seed: int) -> None:
+    require_between("the seed", seed, 0, 2**63 - 1)

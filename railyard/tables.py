@@ -19,7 +19,7 @@ Record = Any
 
 def record(floats: str = "", integers: str = "") -> np.dtype[Any]:
     """A record type, from its field names."""
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
     return np.dtype(fields, align=True)
 
 
@@ -36,8 +36,8 @@ class Tables(NamedTuple):
     cranes: Records
     trucks: Records
     convoy_pace: NDArray[np.float64]  # [crane, crane]
-    after: NDArray[np.int32]  # container i's predecessors: after[after_from[i]:after_from[i + 1]]
-    after_from: NDArray[np.int32]
+    after: NDArray[np.int64]  # container i's predecessors: after[after_from[i]:after_from[i + 1]]
+    after_from: NDArray[np.int64]
     safety: float
     slowest_pace: float
 
@@ -81,8 +81,8 @@ def tables_of(case: Case) -> Tables:
         cranes=np.array(cranes, CRANE),
         trucks=np.array(trucks, TRUCK),
         convoy_pace=pace,
-        after=np.array([i for earlier in predecessors for i in earlier], np.int32),
-        after_from=np.cumsum([0, *map(len, predecessors)], dtype=np.int32),
+        after=np.array([i for earlier in predecessors for i in earlier], np.int64),
+        after_from=np.cumsum([0, *map(len, predecessors)], dtype=np.int64),
         safety=float(case.yard.safety_distance),
         slowest_pace=float(pace.max()),
     )

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railyard.compiled import inline, lean
+from railyard.borrow import borrow
+from railyard.compiled import inline, kernel, lean
 from railyard.limits import POSITION_NOISE
 from railyard.tables import DIRECT, PICK, RELEASE, Record, Records, Tables, record
 
@@ -99,7 +100,7 @@ def is_ready(tables: Tables, line: Timeline, container: int) -> bool:
     return released_at(tables, line, container) < np.inf
 
 
-@inline
+@lean
 def unhindered_start(
     tables: Tables, line: Timeline, container: int, kind: int, crane: int, truck: int
 ) -> float:
@@ -117,39 +118,42 @@ def unhindered_start(
 
 
 @inline
-def clear_at(tables: Tables, line: Timeline, crane: int, x: float, time: float) -> float:
-    """The first moment from `time` at which the other cranes' stands let this one stand at x."""
-    for other in range(len(line.crane_slot)):
-        if other == crane:
-            continue
-        side = 1.0 if other < crane else -1.0
-        edge = side * x - abs(crane - other) * tables.safety
-        pace, index = tables.convoy_pace[crane, other], line.crane_slot[other]
-        while index != NONE:
-            slot = line.slots[index]
-            horizon = slot["rightward"] if other < crane else slot["leftward"]
-            if horizon - edge * tables.slowest_pace <= time:
-                break  # this stand and all earlier ones are too long ago to matter
-            overlap = side * slot["last_x"] - edge
-            if overlap > POSITION_NOISE:
-                time = max(time, slot["end"] + overlap * pace)
-            overlap = side * slot["first_x"] - edge
-            if overlap > POSITION_NOISE:
-                time = max(time, slot["lift_end"] + overlap * pace)
-            index = slot["previous_on_crane"]
-    return time
+def _cleared(x: float, edge: float, leaves: float, pace: float) -> float:
+    """When a gantry that leaves x at `leaves` is back behind the edge; −∞ if it never was past."""
+    overlap = x - edge
+    return leaves + overlap * pace if overlap > POSITION_NOISE else -np.inf
 
 
-@inline
+@lean
 def give_way(
     tables: Tables, line: Timeline, container: int, kind: int, crane: int, start: float
 ) -> float:
-    """The first start, from `start` on, that gives way to everything placed."""
+    """The first start, from `start` on, at which both stands give way to everything placed."""
     move = tables.moves[container, kind, crane]
-    start = clear_at(tables, line, crane, move["first_x"], start)
-    if move["last_x"] != move["first_x"]:
-        arrival = start + move["arrive"]
-        start += clear_at(tables, line, crane, move["last_x"], arrival) - arrival
+    arrive, slowest = move["arrive"], tables.slowest_pace
+    for other in range(len(line.crane_slot)):
+        if other == crane:
+            continue
+        side = 1.0 if other < crane else -1.0  # mirrors x, so that the other crane is on the left
+        room, pace = abs(crane - other) * tables.safety, tables.convoy_pace[crane, other]
+        first_edge, last_edge = side * move["first_x"] - room, side * move["last_x"] - room
+        margin = min(first_edge * slowest, last_edge * slowest + arrive)
+        index = line.crane_slot[other]
+        while index != NONE:
+            slot = line.slots[index]
+            if (slot["rightward"] if other < crane else slot["leftward"]) - margin <= start:
+                break  # this operation and all earlier ones are too long ago to matter
+            first_x, last_x = side * slot["first_x"], side * slot["last_x"]
+            lift_end, end = slot["lift_end"], slot["end"]
+            for_first = max(
+                _cleared(first_x, first_edge, lift_end, pace),
+                _cleared(last_x, first_edge, end, pace),
+            )
+            for_last = max(
+                _cleared(first_x, last_edge, lift_end, pace), _cleared(last_x, last_edge, end, pace)
+            )
+            start = max(start, for_first, for_last - arrive)
+            index = slot["previous_on_crane"]
     return start
 
 
@@ -161,7 +165,7 @@ def earliest_start(
     return give_way(tables, line, container, kind, crane, start)
 
 
-@inline
+@lean
 def place(
     tables: Tables, line: Timeline, container: int, kind: int, crane: int, truck: int, start: float
 ) -> None:
@@ -232,9 +236,10 @@ def clear(line: Timeline) -> None:
     line.size[0] = first_slot(line)
 
 
-@lean
-def append_all(tables: Tables, line: Timeline, steps: Records) -> None:
+@kernel
+def append_all(case_tables: Tables, timeline: Timeline, steps: Records) -> None:
     """Start afresh and append STEP records in their order."""
+    tables, line = borrow(case_tables), borrow(timeline)
     clear(line)
     for i in range(len(steps)):
         step = steps[i]

@@ -1,0 +1,1 @@
+"""From an order of containers to a schedule: CFHI and its rivals."""

@@ -1,0 +1,109 @@
+"""Decoding whole orders, one at a time or in bulk."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from heuristic.decoding.strategies import cfdf, cfhi, cfhi_fastest, cpdd
+from heuristic.precedence import Precedence, new_precedence, obey_after
+from heuristic.zones import balanced_zones
+from railyard.borrow import borrow
+from railyard.case import Case
+from railyard.compiled import kernel, lean
+from railyard.errors import InputError
+from railyard.replay import schedule_of_timeline
+from railyard.schedule import Operation, Schedule
+from railyard.tables import Tables, tables_of
+from railyard.timeline import Timeline, clear, latest, new_timeline
+
+STRATEGIES = ("cfhi", "cfhi-literal", "cfhi-fastest", "cpdd", "cfdf")
+CFHI, CFHI_LITERAL, CFHI_FASTEST, CPDD, CFDF = range(len(STRATEGIES))
+
+# A user's decoder: from a case and an order of container indices to operations with start times.
+CustomDecoder = Callable[[Case, Sequence[int]], Schedule | Iterable[Operation]]
+
+Indices = NDArray[np.int64]
+
+
+class Decoder(NamedTuple):
+    """A strategy bound to a case, with its working memory."""
+
+    tables: Tables
+    line: Timeline
+    strategy: int
+    zone_crane: Indices
+    precedence: Precedence
+
+
+def new_decoder(case: Case, strategy: str = "cfhi") -> Decoder:
+    if strategy not in STRATEGIES:
+        raise InputError(f"unknown strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
+    tables = tables_of(case)
+    line, zones = new_timeline(tables), balanced_zones(tables)
+    return Decoder(tables, line, STRATEGIES.index(strategy), zones, new_precedence(tables))
+
+
+def twin_of(decoder: Decoder) -> Decoder:
+    """The same decoder with working memory of its own, for another thread."""
+    tables = decoder.tables
+    return decoder._replace(line=new_timeline(tables), precedence=new_precedence(tables))
+
+
+def decode_order(case: Case, order: ArrayLike, strategy: str = "cfhi") -> Schedule:
+    """The checked schedule for one order of container indices (from 0)."""
+    return schedule_of_order(case, new_decoder(case, strategy), _permutations(case, [order])[0])
+
+
+def evaluate_orders(case: Case, orders: ArrayLike, strategy: str = "cfhi") -> NDArray[np.float64]:
+    """Makespan, empty travel and energy for each row of container indices (from 0)."""
+    return decode_all(new_decoder(case, strategy), _permutations(case, orders))
+
+
+def schedule_of_order(case: Case, decoder: Decoder, order: Indices) -> Schedule:
+    decode_all(decoder, order.reshape(1, -1))
+    return schedule_of_timeline(case, decoder.line)
+
+
+@lean
+def decode(decoder: Decoder, order: Indices) -> tuple[float, float, float]:
+    """Steps 1–10: place the containers in task order, and return the objectives."""
+    tables, line = decoder.tables, decoder.line
+    clear(line)
+    if len(tables.after):
+        obey_after(tables, decoder.precedence, order)
+        order = decoder.precedence.legal
+    for container in order:
+        if decoder.strategy == CFDF:
+            cfdf(tables, line, container, decoder.zone_crane[container])
+        elif decoder.strategy == CPDD:
+            cpdd(tables, line, container)
+        elif decoder.strategy == CFHI_FASTEST:
+            cfhi_fastest(tables, line, container)
+        else:
+            cfhi(tables, line, container, decoder.strategy == CFHI_LITERAL)
+    last = latest(line)
+    return last["makespan"], last["empty_travel"], last["energy"]
+
+
+@kernel
+def decode_all(decoder: Decoder, orders: Indices) -> NDArray[np.float64]:
+    values, borrowed = np.empty((len(orders), 3)), borrow(decoder)
+    for row in range(len(orders)):
+        values[row, 0], values[row, 1], values[row, 2] = decode(borrowed, orders[row])
+    return values
+
+
+def _permutations(case: Case, orders: object) -> Indices:
+    count = len(case.containers)
+    try:
+        rows = np.asarray(orders)
+    except ValueError:
+        rows = np.empty(0)
+    if rows.ndim != 2 or rows.shape[1] != count or rows.dtype.kind not in "iu":
+        raise InputError(f"each order must be a row of {count} container indices, counted from 0")
+    wrong = np.flatnonzero((np.sort(rows, axis=1) != np.arange(count)).any(axis=1))
+    if len(wrong):
+        raise InputError(f"order {wrong[0]} must hold each of 0 to {count - 1} exactly once")
+    return np.array(rows, dtype=np.int64, order="C")

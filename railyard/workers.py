@@ -1,0 +1,14 @@
+"""How many threads or processes to use."""
+
+import os
+
+from railyard.limits import MAX_WORKERS, require_between
+
+
+def worker_count(workers: int | None) -> int:
+    """The number asked for. None means every core that this process may use."""
+    if workers is None:
+        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+        return min(usable or os.cpu_count() or 1, MAX_WORKERS)
+    require_between("workers", workers, 1, MAX_WORKERS)
+    return workers
