@@ -18,22 +18,20 @@ class Plane(NamedTuple):
 
 @dataclass(frozen=True)
 class Bounds:
-    """Three kinds of proof, all of which hold at once. The default proves nothing.
+    """Two kinds of proof, both of which hold at once. The default proves nothing.
 
     corners: every schedule is at least as large, in all objectives, as one of these.
     planes: every schedule lies on or above each of these.
-    empty_zones: no schedule is smaller, in all objectives at once, than any of these.
     """
 
     corners: tuple[Vector, ...] = ((0.0, 0.0, 0.0),)
     planes: tuple[Plane, ...] = ()
-    empty_zones: tuple[Vector, ...] = ()
 
     def lower_bounds(self) -> dict[Objective, float]:
         """A proven floor for each objective taken alone."""
         floor = np.min(self.corners, axis=0)
         for weights, level in self.planes:
-            used = np.flatnonzero(weights)
+            used = [j for j, weight in enumerate(weights) if weight]
             if len(used) == 1:
                 floor[used[0]] = max(floor[used[0]], level / weights[used[0]])
         return dict(zip(OBJECTIVES, floor.tolist(), strict=True))
@@ -46,18 +44,16 @@ class Bounds:
         p = np.asarray(point, dtype=float)
         corners = np.maximum(self.corners, list(self.lower_bounds().values()))
         ratio = float(ratios(corners, p).max(axis=1).min())
-        for weights, level in self.planes:
-            weighted = sum(w * value for w, value in zip(weights, p.tolist(), strict=True) if w)
-            ratio = max(ratio, float(ratios(level, weighted)))
-        if self.empty_zones:
-            ratio = max(ratio, float(ratios(self.empty_zones, p).min(axis=1).max()))
-        return ratio
+        if self.planes:
+            weights = np.array([plane.weights for plane in self.planes])
+            weighted = (weights * np.where(weights > 0, p, 0)).sum(axis=1)
+            ratio = max(ratio, ratios([plane.level for plane in self.planes], weighted).max())
+        return float(ratio)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "corners": [list(corner) for corner in self.corners],
             "planes": [{"weights": list(w), "level": level} for w, level in self.planes],
-            "empty_zones": [list(zone) for zone in self.empty_zones],
         }
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from railyard import limits
+from railyard.display import counted, html_table
 from railyard.errors import InfeasibleCaseError
 
 
@@ -132,14 +133,25 @@ class Case(_Part):
                 del container["after"]
         return data
 
+    def __repr__(self) -> str:
+        return f"<Case {self}>"
+
     def __str__(self) -> str:
         counts = (
-            (len(self.containers), "container"),
-            (len(self.cranes), "crane"),
-            (len(self.trucks), "truck"),
+            counted(len(self.containers), "container"),
+            counted(len(self.cranes), "crane"),
+            counted(len(self.trucks), "truck"),
         )
-        parts = ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for n, noun in counts)
-        return f"{self.name} ({parts})"
+        return f"{self.name} ({', '.join(counts)})"
+
+    def _repr_html_(self) -> str:
+        rows = [[c.id, *c.origin, *c.target, " ".join(c.after)] for c in self.containers]
+        header = ["container", "from bay", "from row", "to bay", "to row", "after"]
+        return html_table(header, rows, caption=str(self))
+
+    def is_same_problem(self, other: "Case") -> bool:
+        """Equal but for the name."""
+        return self.model_copy(update={"name": other.name}).to_dict() == other.to_dict()
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:

@@ -10,8 +10,8 @@ import numpy as np
 from railyard import motion, paths
 from railyard.case import Case
 from railyard.errors import ScheduleError
-from railyard.limits import CHECK_TOLERANCE, MAX_START_TIME
-from railyard.schedule import Operation, Schedule
+from railyard.limits import CHECK_TOLERANCE, CLAIM_TOLERANCE, MAX_START_TIME
+from railyard.schedule import OBJECTIVES, Operation, Schedule
 
 
 class TimedMove(NamedTuple):
@@ -55,6 +55,15 @@ def check_schedule(case: Case, operations: Iterable[Operation]) -> Schedule:
         give_way=give_way if give_way > CHECK_TOLERANCE else 0.0,
         operations=tuple(replace(t.operation, end=t.end) for t in timed),
     )
+
+
+def false_claims(schedule: Schedule, claims: Iterable[float | None]) -> list[str]:
+    """Where stated objectives differ from the recomputed ones. None states nothing."""
+    return [
+        f"{name} is {value:.9g}, not {claimed:.9g} as claimed"
+        for name, value, claimed in zip(OBJECTIVES, schedule.values, claims, strict=True)
+        if claimed is not None and abs(claimed - value) > CLAIM_TOLERANCE * max(value, 1)
+    ]
 
 
 def crane_paths(case: Case, schedule: Schedule) -> paths.Paths:

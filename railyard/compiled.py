@@ -9,7 +9,6 @@ import hashlib
 import logging
 import os
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,7 +18,7 @@ import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
 
-from railyard import watch
+from railyard.watch import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -93,11 +92,10 @@ class _CompileNotice(event.Listener):
 
     told = False
     depth = 0
-    started = 0.0
 
     def on_start(self, started: event.Event) -> None:
         if self.depth == 0:
-            self.started = time.monotonic()
+            CLOCK.stop()
         self.depth += 1
         if not self.told and started.data["dispatcher"].py_func.__module__ in _digests:
             self.told = True
@@ -106,7 +104,7 @@ class _CompileNotice(event.Listener):
     def on_end(self, _: event.Event) -> None:
         self.depth -= 1
         if self.depth == 0:
-            watch.discount(time.monotonic() - self.started)
+            CLOCK.go_on()
 
 
 _SCRATCH = _Scratch()

@@ -11,7 +11,7 @@ PathLike = str | os.PathLike[str]
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace the file in one step. Missing folders are made; text is UTF-8."""
-    data = content.encode("utf-8") if isinstance(content, str) else content
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     _write_beside(path, data, replace=True)
 
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from railyard.bounds import Bounds
 from railyard.case import Case
+from railyard.display import counted, html_table, number, rounded_down
 from railyard.limits import VALUE_NOISE
-from railyard.schedule import OBJECTIVES, UNITS, Objective, Schedule, Vector, columns_of
+from railyard.schedule import OBJECTIVES, Objective, Schedule, Vector, columns_of, label_of
 
 Status = Literal["complete", "partial", "heuristic"]
 DEFAULT_RESOLUTION = 1e-4
@@ -57,18 +58,31 @@ class Front:
             "partial": "partial front (the proof is unfinished)",
             "heuristic": "heuristic front (not proven)",
         }[self.status]
-        return f"{self.case}: {claim}, {len(self)} point{'' if len(self) == 1 else 's'}"
+        if self.run.get("model") == "custom":
+            claim += " of a changed model"
+        return f"{self.case}: {claim}, {counted(len(self), 'point')}"
 
     def __str__(self) -> str:
         lines = [self.headline()]
         for name, column in zip(self.objectives, columns_of(self.objectives), strict=True):
             found, floor = self.values[:, column], self.lower_bounds[name]
-            span = f"{found.min():.6g} to {found.max():.6g}" if len(self) else "none found"
+            span = f"{number(found.min())} to {number(found.max())}" if len(self) else "none found"
             if len(self) == 1:
-                span = f"{found[0]:.6g}"
-            proven = f", proven at least {floor:.6g}" if self.status == "partial" else ""
-            lines.append(f"  {name} ({UNITS[name]}): {span}{proven}")
+                span = number(found[0])
+            proven = (
+                f", proven at least {number(rounded_down(floor))}"
+                if self.status == "partial"
+                else ""
+            )
+            lines.append(f"  {label_of(name)}: {span}{proven}")
+        if self.status == "partial" and "open" in self.run:
+            lines.append(f"  still open: {self.run['open']}")
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        header = ["point", *map(label_of, OBJECTIVES), "giving way (s)"]
+        rows = [[n, *point.values, point.give_way] for n, point in enumerate(self.points, start=1)]
+        return html_table(header, rows, caption=self.headline())
 
 
 def values_of(schedules: Iterable[Schedule]) -> NDArray[np.float64]:
@@ -85,7 +99,14 @@ def non_dominated_rows(
     compared = rows[:, columns]
     padded = compared * (1 + VALUE_NOISE)
     kept = np.empty(0, dtype=np.intp)
-    for row in np.lexsort(rows[:, columns + tie_breakers].T[::-1]):
+    order = np.lexsort(rows[:, columns + tie_breakers].T[::-1])
+    if len(rows) > 500:
+        import moocore  # slow to load, and `check` has no other use for it
+
+        order = order[
+            moocore.is_nondominated(rows * np.isin(range(3), columns), keep_weakly=True)[order]
+        ]
+    for row in order:
         if not (compared[kept] <= padded[row]).all(axis=1).any():
             kept = np.append(kept[~(compared[row] <= padded[kept]).all(axis=1)], row)
     return kept.tolist()

@@ -1,12 +1,18 @@
 """The largest inputs accepted, and the tolerances of the rules."""
 
+from collections.abc import Collection
+
 from railyard.errors import InputError
 
 MAX_CONTAINERS = 10_000
 MAX_CRANES = 32
 MAX_TRUCKS = 256
 MAX_ID_LENGTH = 200
-MAX_FILE_BYTES = 256 * 2**20
+MAX_FILE_BYTES = 256 * 2**20  # of a front file
+MAX_TABLE_BYTES = 32 * 2**20  # of a case or a table
+MAX_TABLE_ROWS = 200_000
+MAX_TABLE_CELLS = 10_000_000
+MAX_FRONT_POINTS = 20_000
 MAX_NESTING = 32
 MAX_WORKERS = 256
 
@@ -24,12 +30,19 @@ POSITION_NOISE = 1e-9
 VALUE_NOISE = 1e-9
 # The checker forgives this much, in seconds and in metres.
 CHECK_TOLERANCE = 1e-6
+# A stated objective may be this far, relatively, from the recomputed one: six printed digits.
+CLAIM_TOLERANCE = 1e-5
 
 
 def require_between(name: str, value: float, least: float, most: float) -> None:
     """Refuse an option that is out of range, or not a number."""
     if not least <= value <= most:
         raise InputError(f"{name} must be between {least:,} and {most:,}, not {value}")
+
+
+def require_choice(name: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
 
 
 def require_seed(seed: int) -> None:

@@ -48,9 +48,14 @@ class ProofRequest:
     def saved_progress(self) -> Mapping[str, Any]:
         return (self.resume.progress if self.resume is not None else None) or {}
 
+    @property
+    def seconds(self) -> float:
+        return self.earlier("seconds") + self.watch.elapsed
+
     def earlier(self, counter: str) -> Any:
         """A counter in the `run` of the front that is resumed."""
-        return self.resume.run.get(counter, 0) if self.resume is not None else 0
+        value = self.resume.run.get(counter) if self.resume is not None else 0
+        return value if isinstance(value, int | float) else 0
 
 
 class Saver:

@@ -1,7 +1,6 @@
 """From an order of operations to a checked schedule."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,18 +8,9 @@ from railyard.case import Case
 from railyard.checker import check_schedule
 from railyard.errors import ScheduleError
 from railyard.motion import KINDS
-from railyard.schedule import Operation, Schedule
+from railyard.schedule import Operation, Schedule, Task
 from railyard.tables import DIRECT, NO_TRUCK, PICK, RELEASE, STEP, Records, Tables, tables_of
 from railyard.timeline import Timeline, append_all, new_timeline
-
-
-class Task(NamedTuple):
-    """One line of a plan, by ids: `crane` alone, or `crane`, `truck` and `release_crane`."""
-
-    container: str
-    crane: str
-    truck: str | None = None
-    release_crane: str | None = None
 
 
 def schedule_of_timeline(case: Case, line: Timeline) -> Schedule:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from railyard.display import html_table, number
 from railyard.errors import InputError
 from railyard.motion import Kind
 
@@ -41,6 +42,26 @@ class Schedule:
     def values(self) -> Vector:
         return self.makespan, self.empty_travel, self.energy
 
+    def __str__(self) -> str:
+        return (
+            f"makespan {self.makespan:.6g} s, empty travel {self.empty_travel:.6g} s, "
+            f"energy {number(self.energy)} kJ, giving way {self.give_way:.6g} s"
+        )
+
+    def _repr_html_(self) -> str:
+        header = ["start (s)", "end (s)", "crane", "kind", "container", "truck"]
+        rows = [[o.start, o.end, o.crane, o.kind, o.container, o.truck] for o in self.operations]
+        return html_table(header, rows, caption=str(self))
+
+
+class Task(NamedTuple):
+    """One line of a plan, by ids: `crane` alone, or `crane`, `truck` and `release_crane`."""
+
+    container: str
+    crane: str
+    truck: str | None = None
+    release_crane: str | None = None
+
 
 def parse_objectives(names: str | Iterable[str] | None) -> tuple[Objective, ...]:
     """Objectives in their standard order, from a list or from "a,b". None means all three."""
@@ -58,3 +79,7 @@ def parse_objectives(names: str | Iterable[str] | None) -> tuple[Objective, ...]
 def columns_of(objectives: Iterable[Objective]) -> list[int]:
     """Where the objectives stand in a Vector."""
     return [OBJECTIVES.index(name) for name in objectives]
+
+
+def label_of(objective: Objective) -> str:
+    return f"{objective.replace('_', ' ')} ({UNITS[objective]})"

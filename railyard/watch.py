@@ -12,17 +12,25 @@ from railyard.errors import InputError
 # Receives what is being done, and the share of it that is finished if that is known.
 Progress = Callable[[str, float | None], None]
 
-_uncounted_seconds = 0.0
+
+class Clock:
+    """Seconds of solving. It stands still during one-off work, such as compiling."""
+
+    def __init__(self) -> None:
+        self._state: tuple[float, float | None] = (0.0, None)  # seconds left out; where it stands
+
+    def now(self) -> float:
+        left_out, stopped_at = self._state
+        return time.monotonic() - left_out if stopped_at is None else stopped_at
+
+    def stop(self) -> None:
+        self._state = (0.0, self.now())
+
+    def go_on(self) -> None:
+        self._state = (time.monotonic() - self.now(), None)
 
 
-def discount(seconds: float) -> None:
-    """Keep one-off work, such as compiling, from using up any time limit."""
-    global _uncounted_seconds
-    _uncounted_seconds += seconds
-
-
-def _now() -> float:
-    return time.monotonic() - _uncounted_seconds
+CLOCK = Clock()
 
 
 class Watch:
@@ -31,14 +39,14 @@ class Watch:
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"the time limit must be 0 or more seconds, not {time_limit:g}")
-        self._started = _now()
+        self._started = CLOCK.now()
         self._limit = math.inf if time_limit is None else time_limit
         self._progress = progress
         self._interrupt = threading.Event()
 
     @property
     def elapsed(self) -> float:
-        return max(0.0, _now() - self._started)
+        return max(0.0, CLOCK.now() - self._started)
 
     @property
     def remaining(self) -> float:
@@ -55,6 +63,10 @@ class Watch:
     def interrupt(self) -> None:
         self._interrupt.set()
 
+    def cancel(self) -> None:
+        """End this watch alone, not the one that it is a phase of."""
+        self._limit = 0.0
+
     def report(self, message: str, done: float | None = None) -> None:
         if self._progress is not None:
             self._progress(message, done)
@@ -63,6 +75,12 @@ class Watch:
         """A watch for one part of the work: it starts now, and stops no later than this one."""
         part = Watch(min(max(seconds, 0.0), self.remaining), self._progress)
         part._interrupt = self._interrupt
+        return part
+
+    def quiet(self) -> "Watch":
+        """A phase whose own progress is of no interest."""
+        part = self.phase()
+        part._progress = None
         return part
 
     @contextmanager
