@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from railyard import limits
 from railyard.case import Case
-from railyard.errors import InputError
 
 BAYS = 25
 ORIGIN_ROWS = range(1, 7)
@@ -62,8 +61,7 @@ def generate_case(
     containers: int, *, preset: str = "paper", cranes: int = 2, trucks: int = 2, seed: int = 1
 ) -> Case:
     """A random case in which no slot is used twice. The yard grows where 25 bays are too few."""
-    if preset not in PRESETS:
-        raise InputError(f"unknown preset {preset!r}: choose from {', '.join(PRESETS)}")
+    limits.require_choice("preset", preset, PRESETS)
     limits.require_between("containers", containers, 1, limits.MAX_CONTAINERS)
     limits.require_between("cranes", cranes, 1, limits.MAX_CRANES)
     limits.require_between("trucks", trucks, 0, limits.MAX_TRUCKS)

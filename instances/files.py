@@ -1,0 +1,109 @@
+"""Opening a user's file, or a bundled one, as the kind of thing that it is."""
+
+import difflib
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.bundled import bundled_cases, bundled_file
+from instances.reading.documents import parse_json, validate
+from instances.reading.fronts import parse_front, parse_values
+from instances.reading.moves import parse_moves
+from instances.reading.plans import parse_plan
+from instances.reading.text import decode, read_bytes
+from railyard.case import Case
+from railyard.errors import InputError
+from railyard.files import PathLike
+from railyard.front import Front
+from railyard.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
+from railyard.schedule import Task, parse_objectives
+
+# Lends its yard and equipment to a move list where no other case is named.
+DEFAULT_LIKE = "terminal-4"
+
+
+def read_case(source: PathLike | Case, *, like: PathLike | Case | None = None) -> Case:
+    """A case from a JSON file or a bundled name; or from a move list, with the yard of `like`."""
+    if isinstance(source, Case):
+        return source
+    if not _exists(source) and bundled_file(str(source)) is None:
+        close = difflib.get_close_matches(str(source), bundled_cases(), n=1)
+        hint = f"Did you mean {close[0]}?" if close else "`cranefront cases` lists them"
+        raise InputError(f"{source} is neither a file nor a bundled case. {hint}")
+    data = _bytes_of(source, MAX_TABLE_BYTES)
+    if not _is_json(data, source):
+        if like is None:
+            raise InputError(
+                f"{source} is not a JSON case. If it is a move list, say whose yard and equipment "
+                f"it uses, for example with --like {DEFAULT_LIKE}"
+            )
+        return parse_moves(data, source, read_case(like))
+    if like is not None:
+        raise InputError(f"{source} is a whole case: --like goes with a move list")
+    document = parse_json(decode(data, source), source)
+    if isinstance(document, dict) and "points" in document and "case" in document:
+        document = document["case"]  # a front file stands alone
+    return validate(Case, document, source)
+
+
+def import_moves(
+    path: PathLike, *, like: PathLike | Case | None = None, encoding: str | None = None
+) -> Case:
+    """A CSV, TSV or Excel move list as a case. The default yard is the `terminal` preset's."""
+    template = read_case(like or bundled_file(DEFAULT_LIKE) or DEFAULT_LIKE)
+    return parse_moves(_bytes_of(path, MAX_TABLE_BYTES), path, template, encoding)
+
+
+def read_front(path: PathLike, case: Case | None = None) -> Front:
+    """A front file, with every schedule checked. Given a case, its claims of proof are ignored."""
+    return parse_front(_bytes_of(path), path, case)
+
+
+def read_values(path: PathLike, objectives: str | list[str] | None = None) -> NDArray[np.float64]:
+    """A table of makespan, empty travel and energy, one row for each point."""
+    return parse_values(_bytes_of(path), path, parse_objectives(objectives))
+
+
+def read_plan(path: PathLike, case: Case) -> list[Task]:
+    """A table of task, container and equipment."""
+    return parse_plan(_bytes_of(path), path, case)
+
+
+def read_front_or_values(
+    path: PathLike, case: Case, objectives: str | list[str] | None = None
+) -> Front | NDArray[np.float64]:
+    data = _bytes_of(path)
+    if not _is_json(data, path):
+        return parse_values(data, path, parse_objectives(objectives))
+    return _with_points(parse_front(data, path, case), path)
+
+
+def read_front_or_plan(path: PathLike, case: Case) -> Front | list[Task]:
+    data = _bytes_of(path)
+    if not _is_json(data, path):
+        return parse_plan(data, path, case)
+    return _with_points(parse_front(data, path, case), path)
+
+
+def _with_points(front: Front, path: PathLike) -> Front:
+    if not front.points:
+        raise InputError(f"{path}: the front has no points")
+    return front
+
+
+def _exists(path: PathLike) -> bool:
+    """A folder does not count, so that `-o paper-4` cannot hide the bundled case."""
+    try:
+        return Path(path).exists() and not Path(path).is_dir()
+    except OSError:
+        return True  # reading it will name the cause
+
+
+def _bytes_of(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    return read_bytes(path if _exists(path) else bundled_file(str(path)) or path, limit)
+
+
+def _is_json(data: bytes, path: PathLike) -> bool:
+    opening = data[:400].translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip()
+    return Path(path).suffix.lower() == ".json" or opening.startswith(b"{")

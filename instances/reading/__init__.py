@@ -1,0 +1,1 @@
+"""Readers for cases, move lists, plans and fronts, as people really save them."""

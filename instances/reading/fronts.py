@@ -1,0 +1,153 @@
+"""Front files, ours or another program's, and tables of objective values."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from instances.reading.documents import parse_json, validate
+from instances.reading.moves import SECONDS
+from instances.reading.table import Layout, read_table
+from instances.reading.text import decode
+from railyard.bounds import Bounds, Plane
+from railyard.case import Case
+from railyard.checker import check_schedule, false_claims
+from railyard.errors import InputError, ScheduleError
+from railyard.files import PathLike
+from railyard.front import DEFAULT_RESOLUTION, Front, Status
+from railyard.limits import MAX_FRONT_POINTS
+from railyard.motion import Kind
+from railyard.schedule import OBJECTIVES, Objective, Operation, Schedule
+
+MAX_VALUE = 1e18
+
+_Number = Annotated[float, Field(allow_inf_nan=False, strict=True)]
+_Vector = tuple[_Number, _Number, _Number]
+_Lower = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
+
+
+class _Entry(BaseModel):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+
+class _OperationEntry(_Entry):
+    container: str
+    kind: Annotated[Kind, _Lower]
+    crane: str
+    truck: str | None = None
+    start: _Number
+    end: _Number | None = None
+
+
+class _PointEntry(_Entry):
+    makespan: _Number | None = None
+    empty_travel: _Number | None = None
+    energy: _Number | None = None
+    operations: list[_OperationEntry]
+
+
+class _PlaneEntry(_Entry):
+    weights: _Vector
+    level: _Number
+
+
+class _BoundsEntry(_Entry):
+    corners: tuple[_Vector, ...] = Field(min_length=1)
+    planes: tuple[_PlaneEntry, ...] = ()
+
+
+class _Schedules(_Entry):
+    """All that is needed of another program's file."""
+
+    points: list[_PointEntry] = Field(max_length=MAX_FRONT_POINTS)
+
+
+class _FrontFile(_Schedules):
+    format: Literal[1] = 1
+    status: Annotated[Status, _Lower] = "heuristic"
+    objectives: tuple[Objective, ...] = Field(OBJECTIVES, min_length=1)
+    resolution: Annotated[_Number, Field(ge=0, le=1)] = DEFAULT_RESOLUTION
+    case: Case | None = None
+    run: dict[str, Any] = {}
+    bounds: _BoundsEntry | None = None
+    progress: dict[str, Any] | None = None
+
+
+def parse_front(data: bytes, path: PathLike, case: Case | None = None) -> Front:
+    """A front file, every schedule checked.
+
+    With a case, only the schedules are read, and the front is unproven whatever the file claims.
+    """
+    document = parse_json(decode(data, path), path)
+    if case is not None:
+        return Front(case, _checked(validate(_Schedules, document, path).points, case, path))
+    file = validate(_FrontFile, document, path)
+    if file.case is None:
+        raise InputError(f"{path}: the file does not hold its case, so the case must be given")
+    bounds = Bounds()
+    if file.bounds is not None:
+        planes = tuple(Plane(plane.weights, plane.level) for plane in file.bounds.planes)
+        bounds = Bounds(file.bounds.corners, planes)
+    return Front(
+        case=file.case,
+        points=_checked(file.points, file.case, path),
+        status=file.status,
+        objectives=tuple(name for name in OBJECTIVES if name in file.objectives),
+        resolution=file.resolution,
+        bounds=bounds,
+        run=file.run,
+        progress=file.progress,
+    )
+
+
+def _checked(points: list[_PointEntry], case: Case, path: PathLike) -> tuple[Schedule, ...]:
+    schedules, faults = [], []
+    for number, point in enumerate(points, start=1):
+        operations = (
+            Operation(op.container, op.kind, op.crane, op.truck or None, op.start, op.end)
+            for op in point.operations
+        )
+        try:
+            schedules.append(schedule := check_schedule(case, operations))
+        except ScheduleError as error:
+            faults += [f"{path}, point {number}: {violation}" for violation in error.violations]
+            continue
+        claims = point.makespan, point.empty_travel, point.energy
+        faults += [f"{path}, point {number}: {fault}" for fault in false_claims(schedule, claims)]
+    if faults:
+        raise ScheduleError(*faults)
+    return tuple(schedules)
+
+
+_VALUES = Layout(
+    spellings={
+        "makespan": ("cmax", "completion time", "makespan s"),
+        "empty_travel": ("empty travel time", "empty time", "empty travel s"),
+        "energy": ("energy consumption", "total energy", "energy kj"),
+    },
+    fallbacks={"makespan": ("f1",), "empty_travel": ("t", "f2"), "energy": ("w", "f3")},
+    is_enough=bool,
+    needs="the columns makespan, empty_travel and energy",
+    units={"makespan": SECONDS, "empty_travel": SECONDS, "energy": ("kj", "kilojoules")},
+)
+
+
+def parse_values(
+    data: bytes, path: PathLike, objectives: tuple[Objective, ...] = OBJECTIVES
+) -> NDArray[np.float64]:
+    """One row for each point. The columns of other objectives may be absent, and then read 0."""
+    layout = _VALUES._replace(
+        is_enough=lambda columns: set(objectives) <= set(columns),
+        needs=f"the columns {', '.join(objectives)} (or name fewer objectives)",
+    )
+    table = read_table(data, path, layout)
+    if len(table.rows) > MAX_FRONT_POINTS:
+        raise InputError(f"{path}: a front may have at most {MAX_FRONT_POINTS:,} points")
+    values = np.zeros((len(table.rows), 3))
+    for row, point in zip(table.rows, values, strict=True):
+        for column, name in enumerate(OBJECTIVES):
+            point[column] = row.number(name) if name in objectives or row.has(name) else 0
+            if not 0 <= point[column] <= MAX_VALUE:
+                raise row.error(f"{point[column]:g} must lie between 0 and {MAX_VALUE:g}", name)
+    return values

@@ -1,0 +1,112 @@
+"""From a file to its text. Every reader comes through here."""
+
+import codecs
+import logging
+import re
+from pathlib import Path
+
+import charset_normalizer
+
+from railyard.errors import InputError
+from railyard.files import PathLike
+from railyard.limits import MAX_FILE_BYTES
+
+_log = logging.getLogger("cranefront")
+
+_MARKS = (  # UTF-32's marks begin with UTF-16's, so they come first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WESTERN = "cp1252"
+_CODE_PAGES = [
+    _WESTERN,
+    "cp1250",
+    "cp1251",
+    "gb18030",
+    "cp932",
+    "cp949",
+    "big5",
+    "cp850",
+    "mac_roman",
+]
+
+
+def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    too_large = InputError(f"{path}: the file is larger than the limit of {limit // 2**20} MiB")
+    try:
+        if Path(path).stat().st_size > limit:
+            raise too_large
+        with Path(path).open("rb") as stream:
+            data = stream.read(limit + 1)  # a pipe has no size to ask for
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+    if len(data) > limit:
+        raise too_large
+    return data
+
+
+def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
+    """The text, without a byte-order mark and with plain line ends."""
+    encoding = encoding or _detect(data, path)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        place = f", byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
+        raise InputError(f"{path}{place}: this is not {encoding} text") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    return re.sub(r"\r+\n?" if "\n" in text else r"\r", "\n", text)
+
+
+def _detect(data: bytes, path: PathLike) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    if head.count(0) > len(head) // 4:  # UTF-16 without a mark: every other byte of ASCII is 0
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if b"\0" in head.rstrip(b"\0") or _decodes(data, "utf-8"):
+        return "utf-8"
+    encoding = _guess_code_page(data, path)
+    _log.warning(
+        "%s is not UTF-8 and was read as %s. If names look wrong, save it as UTF-8.", path, encoding
+    )
+    return encoding
+
+
+def _guess_code_page(data: bytes, path: PathLike) -> str:
+    """Lone accents among plain letters are too little for statistics, and nearly always Western."""
+    sample = b"\n".join(line for line in data[: 2**20].splitlines() if not line.isascii())[:20_000]
+    if _decodes(data, _WESTERN) and not re.search(rb"[\x80-\xff]{3}", sample):
+        return _WESTERN
+    for match in charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES):
+        if _decodes(data, match.encoding):
+            return match.encoding
+    raise InputError(f"{path}: its encoding cannot be recognised. Save it as UTF-8")
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def name_key(name: str) -> str:
+    """A key or a header without regard to letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def shown(value: object) -> str:
+    """A value as an error message quotes it."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
