@@ -29,7 +29,7 @@ def new_precedence(tables: Tables) -> Precedence:
 
 @lean
 def obey_after(tables: Tables, precedence: Precedence, order: Indices) -> None:
-    """Fill `legal`: again and again, the first container in the order whose predecessors are placed."""
+    """Fill `legal`, always with the first container in the order whose predecessors are placed."""
     rank, waiting_for = precedence.rank, precedence.waiting_for
     for position in range(len(order)):
         container = order[position]

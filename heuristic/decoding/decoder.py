@@ -13,6 +13,7 @@ from railyard.borrow import borrow
 from railyard.case import Case
 from railyard.compiled import kernel, lean
 from railyard.errors import InputError
+from railyard.limits import require_choice
 from railyard.replay import schedule_of_timeline
 from railyard.schedule import Operation, Schedule
 from railyard.tables import Tables, tables_of
@@ -37,9 +38,12 @@ class Decoder(NamedTuple):
     precedence: Precedence
 
 
+def require_strategy(strategy: str) -> None:
+    require_choice("strategy", strategy, STRATEGIES)
+
+
 def new_decoder(case: Case, strategy: str = "cfhi") -> Decoder:
-    if strategy not in STRATEGIES:
-        raise InputError(f"unknown strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
+    require_strategy(strategy)
     tables = tables_of(case)
     line, zones = new_timeline(tables), balanced_zones(tables)
     return Decoder(tables, line, STRATEGIES.index(strategy), zones, new_precedence(tables))

@@ -1,10 +1,9 @@
 """The colony's settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from railyard.errors import InputError
-from railyard.limits import require_between
+from railyard.limits import require_between, require_choice
 
 
 @dataclass(frozen=True)
@@ -26,5 +25,7 @@ class ColonySettings:
         require_between("limit", 1 if self.limit is None else self.limit, 1, 10**12)
         require_between("archive_size", self.archive_size, 1, 10_000)
         require_between("reference_runs", self.reference_runs, 1, 1_000)
-        if self.coordinates not in ("all", "one"):
-            raise InputError(f"coordinates must be 'all' or 'one', not {self.coordinates!r}")
+        require_choice("coordinates", self.coordinates, ("all", "one"))
+
+    def with_iterations(self, iterations: int | None) -> "ColonySettings":
+        return self if iterations is None else replace(self, iterations=iterations)

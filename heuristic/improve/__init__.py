@@ -1,0 +1,1 @@
+"""The stronger search: annealing over order, way, cranes and truck, free of CFHI."""

@@ -1,0 +1,127 @@
+"""Rounds of annealing jobs that share one elite.
+
+The jobs of a round start from the same elite and are merged in a fixed order. So with a seed and
+an iteration budget, the result does not depend on the number of cores.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+from numpy.random import Generator
+
+from heuristic.elite import Elite, Floats
+from heuristic.improve.anneal import Finds, anneal
+from heuristic.improve.planning import Planner, Round
+from heuristic.improve.state import TOKEN, new_state
+from railyard.case import Case
+from railyard.front import Front, non_dominated
+from railyard.limits import require_between
+from railyard.replay import schedule_of_steps
+from railyard.schedule import OBJECTIVES, Objective
+from railyard.tables import STEP, Records, tables_of
+from railyard.watch import Watch
+from railyard.workers import worker_count
+
+JOBS_PER_ROUND = 8
+CHECKING_SECONDS = 3e-5  # for each container of each point: kept back from a time limit
+MESSAGE = "Searching for better schedules"
+
+
+def default_iterations(case: Case) -> int:
+    """The budget when neither iterations nor a time limit is given: up to about half a minute."""
+    count = len(case.containers)
+    return int(min(100_000 * count**2.5, 80_000_000 * min(1, 120 / count)))
+
+
+def improve_front(
+    case: Case,
+    *,
+    objectives: tuple[Objective, ...] = OBJECTIVES,
+    iterations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    watch: Watch | None = None,
+) -> Front:
+    """Search until the iterations are spent or the time is up. Without either, a default budget."""
+    watch, threads = (watch or Watch()).phase(), worker_count(workers)
+    if iterations is None and watch.remaining == math.inf:
+        iterations = default_iterations(case)
+    require_between("iterations", iterations or 0, 0, 10**15)
+    jobs = (
+        JOBS_PER_ROUND if iterations is not None else threads * math.ceil(JOBS_PER_ROUND / threads)
+    )
+    with ThreadPoolExecutor(threads) as pool:
+        search = _Search(case, objectives, seed, pool, watch, iterations)
+        search.run(search.planner.first_round())
+        began = watch.elapsed
+        while search.seconds_left() > 0 and (iterations is None or search.spent < iterations):
+            if iterations is not None:
+                left = iterations - search.spent
+            elif search.spent:
+                left = int(search.spent / max(watch.elapsed - began, 1e-3) * search.seconds_left())
+            else:  # a first short round measures the speed
+                left = jobs * 4 * max(2_000_000 // (len(case.containers) + 100), 1)
+            search.run(search.planner.next_round(jobs, search.spent + left, left))
+    schedules = (
+        schedule_of_steps(case, search.tables, tokens[list(STEP.names or ())].astype(STEP))
+        for tokens in search.elite.distinct_solutions()
+    )
+    run = {"method": "improve", "seed": seed, "iterations": search.spent, "workers": threads}
+    return Front(case, non_dominated(schedules, objectives), objectives=objectives, run=run)
+
+
+class _Search:
+    def __init__(
+        self,
+        case: Case,
+        objectives: tuple[Objective, ...],
+        seed: int,
+        pool: ThreadPoolExecutor,
+        watch: Watch,
+        iterations: int | None,
+    ) -> None:
+        self.tables, self.elite = tables_of(case), Elite(objectives, len(case.containers))
+        self.rng = np.random.default_rng(seed)
+        self.planner = Planner(case, self.tables, self.elite, self.rng)
+        self.pool, self.watch, self.iterations = pool, watch, iterations
+        self.spent, self.stop = 0, np.zeros(1, np.bool_)
+
+    def seconds_left(self) -> float:
+        reserve = CHECKING_SECONDS * len(self.tables.moves) * len(self.elite.solutions)
+        return 0.0 if self.watch.interrupted else self.watch.remaining - reserve
+
+    def run(self, planned: Round) -> None:
+        rngs = self.rng.spawn(len(planned.jobs))
+        futures = [
+            self.pool.submit(self._job, episodes, planned.starts, rng)
+            for episodes, rng in zip(planned.jobs, rngs, strict=True)
+        ]
+        try:
+            while wait(futures, timeout=0.05).not_done:
+                watch = self.watch
+                by_time = watch.elapsed / max(watch.elapsed + watch.remaining, 1e-9)
+                watch.report(MESSAGE, max(by_time, self.spent / (self.iterations or math.inf)))
+                # The first round makes the solutions without which there would be no front.
+                self.stop[0] = bool(self.elite.solutions) and self.seconds_left() <= 0
+        except BaseException:
+            self.stop[0] = True
+            raise
+        values, solutions, spent = zip(*(future.result() for future in futures), strict=True)
+        self.elite.add(np.vstack(values), [solution for found in solutions for solution in found])
+        self.spent += sum(spent)
+
+    def _job(
+        self, episodes: Records, starts: Records, rng: Generator
+    ) -> tuple[Floats, list[Records], int]:
+        """The finds that the elite does not match, and the iterations made."""
+        state, sieve = new_state(self.tables, rng), self.elite.sieve()
+        rows = len(sieve.values)
+        finds = Finds(sieve, np.empty((rows, len(state.placed)), TOKEN), np.zeros(rows, np.int64))
+        spent = anneal(state, finds, episodes, starts, self.stop)
+        new = np.flatnonzero(sieve.is_new)
+        return (
+            sieve.values[new],
+            [finds.tokens[row, : finds.sizes[row]].copy() for row in new],
+            spent,
+        )

@@ -1,0 +1,98 @@
+"""Episodes of simulated annealing (compiled)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristic.elite import REFUSED, Sieve, sift
+from heuristic.improve.edits import begin, replace_with_scratch
+from heuristic.improve.moves import propose
+from heuristic.improve.state import Indices, State, adopt, uniform
+from heuristic.improve.trial import (
+    AIM_FIELDS,
+    Aim,
+    decode,
+    estimate,
+    restore,
+    score,
+    smoothed_finish,
+)
+from railyard.borrow import borrow
+from railyard.compiled import kernel, lean
+from railyard.tables import Record, Records, record
+from railyard.timeline import first_slot, latest
+
+# An episode anneals starts[start_from:start_to] towards its aim, from `hot` down to `cold`.
+# `hope` is the mean saving in waiting time, in seconds, that an estimate allows for.
+# `sweep` ±1 keeps the first part of the episode to one pass along the rail.
+EPISODE = record(f"{AIM_FIELDS} hot cold hope", "start_from start_to iterations sweep")
+
+COOLING_STEPS = 32
+SWEEP_SHARE = 0.7
+
+
+class Finds(NamedTuple):
+    """The solutions behind a sieve's new rows."""
+
+    sieve: Sieve
+    tokens: Records  # [row, position]
+    sizes: Indices
+
+
+@kernel
+def anneal(
+    solution: State, found: Finds, episodes: Records, starts: Records, stop: NDArray[np.bool_]
+) -> int:
+    """Run the episodes in turn, until `stop[0]` is set. Returns the iterations made."""
+    state, finds, done = borrow(solution), borrow(found), 0
+    for number in range(len(episodes)):
+        episode = episodes[number]
+        _restart(state, episode, finds, starts)
+        for step in range(COOLING_STEPS):
+            progress, sweep = (step + 0.5) / COOLING_STEPS, 0
+            if episode["sweep"] and progress < SWEEP_SHARE:
+                progress, sweep = progress / SWEEP_SHARE, episode["sweep"]
+            temperature = episode["hot"] * (episode["cold"] / episode["hot"]) ** progress
+            for _ in range((episode["iterations"] + step) // COOLING_STEPS):
+                if stop[0]:
+                    return done
+                done += 1
+                if propose(state, sweep):
+                    luck = -math.log(1 - uniform(state))
+                    threshold = state.status[0]["score"] + temperature * luck
+                    if estimate(state, episode, episode["hope"] * luck) <= threshold:
+                        _try(state, episode, finds, threshold)
+    return done
+
+
+@lean
+def _restart(state: State, episode: Record, finds: Finds, starts: Records) -> None:
+    status = state.status[0]
+    begin(state)
+    for index in range(episode["start_from"], episode["start_to"]):
+        state.tokens[status["scratch"]] = starts[index]
+        status["scratch"] += 1
+    replace_with_scratch(state, 0, status["size"])
+    _try(state, episode, finds, np.inf)
+
+
+@lean
+def _try(state: State, aim: Aim, finds: Finds, threshold: float) -> None:
+    if not decode(state, aim, threshold):
+        restore(state)
+        return
+    status, last, finish = state.status[0], latest(state.line), smoothed_finish(state, aim)
+    row = sift(finds.sieve, last["makespan"], last["empty_travel"], last["energy"])
+    if row != REFUSED:
+        finds.sizes[row] = state.line.size[0] - first_slot(state.line)
+        for position in range(finds.sizes[row]):
+            finds.tokens[row, position] = state.placed[position]
+    value = score(aim, finish, last["empty_travel"], last["energy"])
+    if value > threshold:
+        restore(state)
+        return
+    status["score"], status["finish"] = value, finish
+    status["empty_travel"], status["energy"] = last["empty_travel"], last["energy"]
+    adopt(state, state.pieces[0]["stop"])

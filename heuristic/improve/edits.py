@@ -1,0 +1,93 @@
+"""Describing a trial as pieces (compiled). Moves build on these."""
+
+from heuristic.improve.state import State, scratch_start
+from railyard.compiled import inline, lean
+from railyard.tables import DIRECT, NO_TRUCK, PICK, RELEASE
+from railyard.timeline import NONE
+
+
+@inline
+def begin(state: State) -> None:
+    status = state.status[0]
+    status["pieces"], status["edits"], status["scratch"] = 0, 0, scratch_start(state)
+
+
+@inline
+def add_piece(state: State, start: int, stop: int) -> None:
+    """The first piece is always the unchanged head of the order, even when that is empty."""
+    status = state.status[0]
+    if stop > start or status["pieces"] == 0:
+        piece = state.pieces[status["pieces"]]
+        piece["start"], piece["stop"] = start, stop
+        status["pieces"] += 1
+
+
+@inline
+def copy_token(state: State, position: int) -> int:
+    """Copy a token to the scratch area, and return its index there."""
+    index = state.status[0]["scratch"]
+    state.tokens[index] = state.tokens[position]
+    state.status[0]["scratch"] = index + 1
+    return index
+
+
+@lean
+def replace_with_scratch(state: State, start: int, stop: int) -> None:
+    """The trial in which the whole scratch area stands for this range."""
+    add_piece(state, 0, start)
+    add_piece(state, scratch_start(state), state.status[0]["scratch"])
+    add_piece(state, stop, state.status[0]["size"])
+
+
+@inline
+def edit(state: State, position: int, token: int) -> None:
+    """Note an EDIT, keeping them in order. At one position, insertions come before the removal."""
+    edits, index = state.edits, state.status[0]["edits"]
+    state.status[0]["edits"] = index + 1
+    while index > 0 and (
+        edits[index - 1]["position"] > position
+        or (edits[index - 1]["position"] == position and edits[index - 1]["token"] == NONE)
+    ):
+        edits[index] = edits[index - 1]
+        index -= 1
+    edits[index]["position"], edits[index]["token"] = position, token
+
+
+@lean
+def move_container(
+    state: State, container: int, crane: int, releaser: int, truck: int, first: int, last: int
+) -> bool:
+    """Take a container out, and put it in before `first` (and its release before `last`).
+
+    It goes directly if `releaser` is `crane`. False if the rail ends forbid this way.
+    """
+    moves, is_relay = state.tables.moves, crane != releaser
+    kind = PICK if is_relay else DIRECT
+    if not moves[container, kind, crane]["allowed"]:
+        return False
+    if is_relay and not moves[container, RELEASE, releaser]["allowed"]:
+        return False
+    for part in range(2 if is_relay else 1):
+        index = copy_token(state, state.first_at[container])
+        token = state.tokens[index]
+        token["kind"], token["crane"] = (RELEASE, releaser) if part else (kind, crane)
+        token["truck"], token["releaser"] = truck if is_relay else NO_TRUCK, releaser
+        edit(state, last if part else first, index)
+    edit(state, state.first_at[container], NONE)
+    if state.last_at[container] != state.first_at[container]:
+        edit(state, state.last_at[container], NONE)
+    return True
+
+
+@lean
+def apply_edits(state: State) -> None:
+    cursor = 0
+    for index in range(state.status[0]["edits"]):
+        position, token = state.edits[index]["position"], state.edits[index]["token"]
+        add_piece(state, cursor, position)
+        if token == NONE:
+            cursor = position + 1
+        else:
+            add_piece(state, token, token + 1)
+            cursor = position
+    add_piece(state, cursor, state.status[0]["size"])

@@ -1,0 +1,273 @@
+"""The moves of the annealing (compiled). Each describes one trial, or returns False."""
+
+import math
+
+from heuristic.improve.edits import (
+    add_piece,
+    apply_edits,
+    begin,
+    copy_token,
+    edit,
+    move_container,
+    replace_with_scratch,
+)
+from heuristic.improve.state import State, scratch_start, uniform
+from railyard.compiled import inline, lean
+from railyard.tables import DIRECT, PICK
+from railyard.timeline import NONE, first_slot
+
+LONGEST_WINDOW = 24  # for moves that rewrite every token in a range
+
+
+@lean
+def propose(state: State, sweep: int) -> bool:
+    """Draw a move. With `sweep` ±1 the cranes keep to one pass along the rail in that direction."""
+    begin(state)
+    if sweep:
+        return _reassign_in_sweep(state, sweep)
+    draw = uniform(state)
+    if draw < 0.34:
+        return _relocate(state)
+    if draw < 0.54:
+        return _swap(state)
+    if draw < 0.60:
+        return _shift_operation(state)
+    if draw < 0.90:
+        return _exchange_blocks(state)
+    if draw < 0.94:
+        return _reverse(state)
+    if draw < 0.99:
+        return _reorder_one_crane(state)
+    if draw < 0.998:
+        return _swap_trucks(state)
+    return _sort_by_time(state)
+
+
+@inline
+def _below(state: State, count: int) -> int:
+    return int(uniform(state) * count)
+
+
+@lean
+def _length(state: State, most: int) -> int:
+    """From 1 to `most`, each order of magnitude as likely as the next."""
+    return min(int(math.exp(uniform(state) * math.log(most + 1.0))), most)
+
+
+@lean
+def _offset(state: State, most: int) -> int:
+    return _length(state, most) * (2 * _below(state, 2) - 1)
+
+
+@lean
+def _within_after(state: State, container: int, position: int) -> int:
+    """The nearest position that lies after the predecessors and before the successors."""
+    tables, precedence = state.tables, state.precedence
+    for i in range(
+        precedence.successors_from[container], precedence.successors_from[container + 1]
+    ):
+        position = min(position, state.first_at[precedence.successors[i]])
+    for i in range(tables.after_from[container], tables.after_from[container + 1]):
+        position = max(position, state.last_at[tables.after[i]] + 1)
+    return min(max(position, 0), state.status[0]["size"])
+
+
+@lean
+def _reinsert(state: State, container: int, position: int, new_way: bool) -> bool:
+    token = state.tokens[state.first_at[container]]
+    crane, releaser, trucks = token["crane"], token["releaser"], len(state.tables.trucks)
+    if new_way:
+        crane = releaser = _below(state, len(state.routes))
+        if trucks and len(state.routes) > 1 and uniform(state) < 0.5:
+            releaser = (crane + 1 + _below(state, len(state.routes) - 1)) % len(state.routes)
+    first = _within_after(state, container, position)
+    last = min(first + int(5 * uniform(state) ** 2), state.status[0]["size"])
+    return move_container(state, container, crane, releaser, _below(state, trucks), first, last)
+
+
+@lean
+def _relocate(state: State) -> bool:
+    """One container, or two, to another place, another way, or both."""
+    size, count = state.status[0]["size"], len(state.first_at)
+    container = _below(state, count)
+    here, draw = state.first_at[container], uniform(state)
+    position = (
+        here if draw < 0.15 else here + _offset(state, 8) if draw < 0.4 else _below(state, size + 1)
+    )
+    if not _reinsert(state, container, position, draw < 0.15 or uniform(state) < 0.6):
+        return False
+    if uniform(state) < 0.1:
+        other = state.tokens[(here + _offset(state, size)) % size]["container"]
+        if other != container and not _reinsert(state, other, state.first_at[other], True):
+            return False
+    apply_edits(state)
+    return True
+
+
+@lean
+def _swap(state: State) -> bool:
+    """Two containers change places, and half of the time their ways too."""
+    size, a = state.status[0]["size"], _below(state, len(state.first_at))
+    draw = uniform(state)
+    position = state.first_at[a] + _offset(state, 8) if draw < 0.25 else _below(state, size)
+    b = state.tokens[position % size]["container"]
+    if a == b:
+        return False
+    keep_ways = uniform(state) < 0.5
+    for mover, host in ((a, b), (b, a)):
+        there = state.tokens[state.first_at[host]]
+        way = state.tokens[state.first_at[mover]] if keep_ways else there
+        truck = there["truck"] if there["kind"] == PICK else way["truck"]
+        first = _within_after(state, mover, state.first_at[host])
+        last = max(first, state.last_at[host])
+        if not move_container(state, mover, way["crane"], way["releaser"], truck, first, last):
+            return False
+    apply_edits(state)
+    return True
+
+
+@lean
+def _shift_operation(state: State) -> bool:
+    """One operation a little earlier or later: this interleaves picks and releases."""
+    size = state.status[0]["size"]
+    position, offset = _below(state, size), _offset(state, 6)
+    target = position + offset + (offset > 0)
+    if not 0 <= target <= size:
+        return False
+    edit(state, target, copy_token(state, position))
+    edit(state, position, NONE)
+    apply_edits(state)
+    return True
+
+
+@lean
+def _exchange_blocks(state: State) -> bool:
+    """Two neighbouring runs of operations change places."""
+    size = state.status[0]["size"]
+    if size < 2:
+        return False
+    middle = 1 + _below(state, size - 1)
+    short, long = _length(state, size), 1 + _below(state, size)
+    before, behind = (short, long) if uniform(state) < 0.5 else (long, short)
+    start, stop = middle - 1 - (before - 1) % middle, middle + 1 + (behind - 1) % (size - middle)
+    add_piece(state, 0, start)
+    add_piece(state, middle, stop)
+    add_piece(state, start, middle)
+    add_piece(state, stop, size)
+    return True
+
+
+@lean
+def _window(state: State, longest: int) -> tuple[int, int]:
+    size = state.status[0]["size"]
+    length = min(1 + _length(state, longest), size)
+    start = _below(state, size - length + 1)
+    return start, start + length
+
+
+@lean
+def _reverse(state: State) -> bool:
+    """A run in the opposite order. A relay that lies wholly inside keeps its pick first."""
+    start, stop = _window(state, 2 * LONGEST_WINDOW)
+    for position in range(stop - 1, start - 1, -1):
+        container = state.tokens[position]["container"]
+        first, last = state.first_at[container], state.last_at[container]
+        copy_token(state, first + last - position if start <= first and last < stop else position)
+    replace_with_scratch(state, start, stop)
+    return True
+
+
+@lean
+def _reorder_one_crane(state: State) -> bool:
+    """Rotate or reverse one crane's operations within a run, while the others keep their places."""
+    start, stop = _window(state, LONGEST_WINDOW)
+    crane, count = state.tokens[start]["crane"], 0
+    for position in range(start, stop):
+        count += state.tokens[position]["crane"] == crane
+    if count < 2:
+        return False
+    turn = _below(state, count)  # 0 reverses
+    source = start if turn else state.previous_on[stop, crane]
+    for _ in range(turn):
+        source = state.next_on[source + 1, crane]
+    for position in range(start, stop):
+        if state.tokens[position]["crane"] != crane:
+            copy_token(state, position)
+            continue
+        copy_token(state, source)
+        source = state.next_on[source + 1, crane] if turn else state.previous_on[source, crane]
+        source = start if source >= stop else source
+    replace_with_scratch(state, start, stop)
+    return True
+
+
+@lean
+def _swap_trucks(state: State) -> bool:
+    """Two trucks take over each other's relays within a run."""
+    trucks = len(state.tables.trucks)
+    if trucks < 2:
+        return False
+    a = _below(state, trucks)
+    b = (a + 1 + _below(state, trucks - 1)) % trucks
+    start, stop = _window(state, 2 * LONGEST_WINDOW)
+    changed = False
+    for position in range(start, stop):
+        token = state.tokens[copy_token(state, position)]
+        if token["kind"] == PICK and token["truck"] in (a, b):
+            token["truck"], changed = a + b - token["truck"], True
+    replace_with_scratch(state, start, stop)
+    return changed
+
+
+@lean
+def _sort_by_time(state: State) -> bool:
+    """Bring a run into the order of time, so that nearby positions are nearby moments."""
+    start, stop = _window(state, 2 * LONGEST_WINDOW)
+    offset, scratch = first_slot(state.line), scratch_start(state)
+    changed = False
+    for position in range(start, stop):
+        copy_token(state, position)
+    for position in range(start, stop):
+        own, rank = state.kept[offset + position], 0
+        for other in range(start, stop):
+            slot = state.kept[offset + other]
+            lead = (own["start"] + own["end"]) - (slot["start"] + slot["end"])
+            rank += lead > 0 or (lead == 0 and other < position)
+        state.tokens[scratch + rank] = state.tokens[position]
+        changed = changed or rank != position - start
+    replace_with_scratch(state, start, stop)
+    return changed
+
+
+@inline
+def sweep_key(x: float, crane: int, safety: float, sweep: int) -> float:
+    """Ordered by this, each crane gives way to those ahead of it, and none has to turn back."""
+    return sweep * (x - crane * safety)
+
+
+@lean
+def _reassign_in_sweep(state: State, sweep: int) -> bool:
+    """Hand up to three containers to neighbouring cranes, each at its place in the sweep."""
+    tables, size, offset = state.tables, state.status[0]["size"], first_slot(state.line)
+    position, previous, before_previous = _below(state, size), NONE, NONE
+    for _ in range(_length(state, 3)):
+        token = state.tokens[position]
+        container, crane = token["container"], token["crane"] + 2 * _below(state, 2) - 1
+        if not 0 <= crane < len(state.routes):
+            crane = 2 * token["crane"] - crane
+        if container in (previous, before_previous) or not 0 <= crane < len(state.routes):
+            return False
+        key = sweep_key(tables.moves[container, DIRECT, 0]["first_x"], crane, tables.safety, sweep)
+        place = 0
+        while place < size:
+            slot = state.kept[offset + place]
+            if sweep_key(slot["first_x"], slot["crane"], tables.safety, sweep) > key:
+                break
+            place += 1
+        place = _within_after(state, container, place)
+        if not move_container(state, container, crane, crane, NONE, place, place):
+            return False
+        previous, before_previous = container, previous
+        position = (position + _offset(state, size)) % size
+    apply_edits(state)
+    return True

@@ -1,0 +1,134 @@
+"""What to anneal next: long hot episodes look for new ground, and short ones fill in the front."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from heuristic.elite import Elite, Floats, directions
+from heuristic.improve.anneal import EPISODE
+from heuristic.improve.start import sweep_solution
+from heuristic.improve.trial import AIM_FIELDS
+from railyard.case import Case
+from railyard.tables import DIRECT, Records, Tables
+
+# Temperatures, in units of a typical move. They were tuned on generated cases of both presets.
+HOT, WARM, COLD = 0.35, 0.1, 0.03
+HOPE = 0.3  # the saving in waiting that an estimate allows for, in the same units
+SMOOTHING = 0.3
+SHARPNESS = 6.0
+LONG_SHARE = 0.5  # the most of the whole budget that one round of long episodes takes
+JOB_ITERATIONS = 100_000  # short episodes are bundled to this, so that Python stays idle
+
+
+class Round(NamedTuple):
+    jobs: list[Records]  # of EPISODE
+    starts: Records  # of TOKEN
+
+
+class Planner:
+    def __init__(self, case: Case, tables: Tables, elite: Elite, rng: Generator) -> None:
+        self._elite, self._rng, self._containers = elite, rng, len(case.containers)
+        self._units = _typical_move(tables)
+        sweeps = ((1, False), (-1, False), (1, True))
+        self._sweeps = [sweep_solution(case, tables, way, relays=relays) for way, relays in sweeps]
+        # Where containers hardly move along the rail, as at a quay, one pass is often optimal.
+        direct = tables.moves[:, DIRECT, 0]
+        self._sweeping_pays = (
+            np.median(np.abs(direct["last_x"] - direct["first_x"])) <= tables.safety
+        )
+        self._long_total = self._short_total = 0
+
+    def first_round(self) -> Round:
+        """Only evaluates the first solutions."""
+        count = len(self._sweeps)
+        episodes = self._episodes(np.ones((count, 3)), np.zeros((count, 3)), np.zeros(count), 1, 1)
+        return self._round(episodes, np.arange(-count, 0), 1)
+
+    def next_round(self, jobs: int, budget: int, left: int) -> Round:
+        """`left` of the `budget` iterations remain. No round exceeds that."""
+        long = min(4 * self._containers**4 + 2_000, int(LONG_SHARE * budget / jobs) + 1)
+        may_explore = self._short_total > self._long_total or self._containers > 40
+        if self._short_total and may_explore and left >= 1.25 * jobs * long:
+            return self._long_round(
+                jobs, long, min(max(JOB_ITERATIONS // long, 1), left // (jobs * long))
+            )
+        short = int(min(20 * self._containers**2 + 200, left / jobs / 4 + 1))
+        return self._short_round(jobs, short, max(min(JOB_ITERATIONS, left // jobs) // short, 1))
+
+    def _long_round(self, jobs: int, iterations: int, per_job: int) -> Round:
+        elite, rng, count = self._elite, self._rng, jobs * per_job
+        is_first = self._long_total == 0
+        shares = directions(count, elite.in_use, rng, with_corners=is_first or rng.random() < 0.3)
+        members, weights, anchors, sharpness = self._aims(shares, at_hollows=0 if is_first else 0.3)
+        # With few iterations for each container, a hot start would never cool into order again.
+        heat = HOT * min(1, iterations / (20 * self._containers**2)) ** 0.5
+        episodes = self._episodes(weights, anchors, sharpness, heat, min(COLD, heat))
+        episodes["iterations"] = iterations
+        if self._sweeping_pays:
+            swept = rng.random(count) < 0.5
+            leftward = rng.integers(2, size=count)
+            members = np.where(swept, leftward - len(self._sweeps), members)
+            episodes["sweep"] = swept * (1 - 2 * leftward)
+        self._long_total += count * iterations
+        return self._round(episodes, members, jobs)
+
+    def _short_round(self, jobs: int, iterations: int, per_job: int) -> Round:
+        rng, count = self._rng, jobs * per_job
+        shares = directions(count, self._elite.in_use, rng, with_corners=False)
+        members, weights, anchors, sharpness = self._aims(shares, at_hollows=0.85)
+        heat = WARM * min(1, 10 / self._containers) ** 0.5 * 2 ** rng.uniform(-2, 2, count)
+        episodes = self._episodes(weights, anchors, sharpness, heat, np.minimum(heat / 2, COLD))
+        episodes["iterations"] = iterations
+        self._short_total += count * iterations
+        return self._round(episodes, members, jobs)
+
+    def _aims(self, shares: Floats, at_hollows: float) -> tuple[np.ndarray, Floats, Floats, Floats]:
+        """Members to start from, weights, anchors and sharpness."""
+        elite, rng, count = self._elite, self._rng, len(shares)
+        weights, anchors = elite.weights(shares, self._units), np.zeros((count, 3))
+        members = elite.best_for(weights)
+        is_sharp = (rng.random(count) < at_hollows) & (len(elite.objectives) > 1)
+        sharp = int(is_sharp.sum())
+        members[is_sharp], anchors[is_sharp] = elite.hollows(sharp, self._units, rng)
+        weights[is_sharp] = elite.weights(np.exp(rng.normal(0, 0.7, (sharp, 3))), self._units)
+        return members, weights, anchors, np.where(is_sharp, SHARPNESS, 0.0)
+
+    def _episodes(
+        self,
+        weights: Floats,
+        anchors: Floats,
+        sharpness: Floats,
+        hot: Floats | float,
+        cold: Floats | float,
+    ) -> Records:
+        """Temperatures are given in units of a typical move."""
+        episodes = np.zeros(len(weights), EPISODE)
+        smoothing = np.where(sharpness, 0, SMOOTHING * self._rng.uniform(0.3, 1.7, len(weights)))
+        columns = (*weights.T, *anchors.T, sharpness, smoothing)
+        for name, column in zip(AIM_FIELDS.split(), columns, strict=True):
+            episodes[name] = column
+        unit = weights @ self._units * (1 + sharpness / 2)
+        episodes["hot"], episodes["cold"] = unit * hot, unit * cold
+        episodes["hope"] = HOPE * self._units[0]
+        return episodes
+
+    def _round(self, episodes: Records, members: np.ndarray, jobs: int) -> Round:
+        """A negative member stands for one of the sweeps."""
+        used, index = np.unique(members, return_inverse=True)
+        pool = self._elite.solutions + self._sweeps
+        ends = np.cumsum([0, *(len(pool[member]) for member in used)])
+        episodes["start_from"], episodes["start_to"] = ends[index], ends[index + 1]
+        starts = np.empty(ends[-1], self._sweeps[0].dtype)
+        for member, begin, end in zip(used, ends, ends[1:], strict=False):
+            starts[begin:end] = pool[member]
+        return Round([episodes[job::jobs].copy() for job in range(jobs)], starts)
+
+
+def _typical_move(tables: Tables) -> Floats:
+    """About how much a poor move adds to each objective."""
+    direct, cranes = tables.moves[:, DIRECT], tables.cranes
+    places = np.concatenate([direct["first_x"][:, 0], direct["last_x"][:, 0]])
+    trip = max(float(places.std()), tables.safety) * cranes["gantry_pace"].mean()
+    energy = max(trip * cranes["gantry_power"].mean(), 0.02 * direct["energy"].mean(), 1e-9)
+    return np.array([(direct["duration"].mean() + trip) / 2 / len(cranes), trip, energy])

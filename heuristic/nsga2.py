@@ -1,0 +1,76 @@
+"""pymoo's NSGA-II on our decoders, as a yardstick from outside the paper."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from heuristic.decoding.decoder import decode_all, new_decoder, schedule_of_order
+from railyard.case import Case
+from railyard.errors import InputError
+from railyard.front import Front, non_dominated
+from railyard.limits import require_between
+from railyard.schedule import OBJECTIVES, Objective, columns_of
+from railyard.watch import Watch
+
+POPULATION = 100
+DEFAULT_GENERATIONS = 100  # as many decodes as EMOABC's main run
+
+
+def nsga2_front(
+    case: Case,
+    *,
+    strategy: str = "cfhi",
+    objectives: tuple[Objective, ...] = OBJECTIVES,
+    generations: int | None = None,
+    seed: int = 1,
+    watch: Watch | None = None,
+) -> Front:
+    """With pymoo's operators for permutations. Given only a time limit, it uses all of it."""
+    try:
+        from pymoo.algorithms.moo.nsga2 import NSGA2
+        from pymoo.core.problem import Problem
+        from pymoo.core.termination import NoTermination
+        from pymoo.operators.crossover.ox import OrderCrossover
+        from pymoo.operators.mutation.inversion import InversionMutation
+        from pymoo.operators.sampling.rnd import PermutationRandomSampling
+    except ImportError:
+        raise InputError(
+            "nsga2 needs pymoo: install the extra with pip install '.[nsga2]'"
+        ) from None
+
+    watch, decoder, count = watch or Watch(), new_decoder(case, strategy), len(case.containers)
+    if generations is None and watch.remaining == math.inf:
+        generations = DEFAULT_GENERATIONS
+    require_between("iterations", generations or 0, 0, 10**9)
+
+    class Orders(Problem):
+        def _evaluate(self, orders: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+            values = decode_all(decoder, np.array(orders, np.int64, order="C"))
+            out["F"] = values[:, columns_of(objectives)]
+
+    algorithm = NSGA2(
+        pop_size=min(POPULATION, math.factorial(min(count, 5))),
+        sampling=PermutationRandomSampling(),
+        crossover=OrderCrossover(),
+        mutation=InversionMutation(),
+        eliminate_duplicates=count > 6,  # few orders exist, and the hunt for new ones would stall
+    )
+    algorithm.setup(
+        Orders(n_var=count, n_obj=len(objectives), xl=0, xu=count - 1),
+        termination=NoTermination(),
+        seed=seed,
+    )
+    algorithm.next()
+    done = 0
+    reserve = 4e-5 * count * 20  # for checking the schedules
+    while (
+        count > 1 and done != generations and not watch.should_stop() and watch.remaining > reserve
+    ):
+        watch.report("NSGA-II", done / generations if generations else None)
+        algorithm.next()
+        done += 1
+    orders = np.unique(algorithm.opt.get("X").astype(np.int64), axis=0)
+    schedules = (schedule_of_order(case, decoder, order) for order in orders)
+    run = {"method": "nsga2", "strategy": strategy, "seed": seed, "generations": done}
+    return Front(case, non_dominated(schedules, objectives), objectives=objectives, run=run)

@@ -1,0 +1,122 @@
+"""The best that a decoder can do: its own front, over all orders of the containers."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice, permutations
+
+import numpy as np
+from numpy.random import Generator
+
+from heuristic.decoding.decoder import (
+    Decoder,
+    Indices,
+    decode_all,
+    new_decoder,
+    schedule_of_order,
+    twin_of,
+)
+from heuristic.elite import Elite, Floats, directions
+from railyard.case import Case
+from railyard.front import Front, non_dominated
+from railyard.schedule import OBJECTIVES, Objective
+from railyard.watch import Watch
+
+MAX_EXHAUSTIVE = 9  # containers
+BATCH = 40_320
+CHAINS = 8  # of annealing, in as many directions
+TRIALS = 6  # decoded together for each chain, of which the best is judged
+
+
+def decoder_front(
+    case: Case,
+    *,
+    strategy: str = "cfhi",
+    objectives: tuple[Objective, ...] = OBJECTIVES,
+    decodes: int = 1_000_000,
+    seed: int = 1,
+    workers: int = 1,
+    watch: Watch | None = None,
+) -> Front:
+    """`run["every_order"]` says whether all orders were decoded. Otherwise it is an estimate."""
+    watch, count = watch or Watch(), len(case.containers)
+    decoder, elite = new_decoder(case, strategy), Elite(objectives, count)
+    every_order = False
+    if count <= MAX_EXHAUSTIVE:
+        every_order = _decode_every_order(decoder, elite, watch)
+    else:
+
+        def anneal(rng: Generator) -> Elite:
+            own = Elite(objectives, count)
+            _anneal_orders(twin_of(decoder), own, decodes // 2, rng, watch.phase(share))
+            return own
+
+        share = watch.remaining / (1 if workers > 1 else 2)
+        with ThreadPoolExecutor(workers) as pool:
+            for found in pool.map(anneal, np.random.default_rng(seed).spawn(2)):
+                elite.add(found.values, found.solutions)
+    schedules = (schedule_of_order(case, decoder, order) for order in elite.distinct_solutions())
+    run = {"method": "orders", "strategy": strategy, "every_order": every_order}
+    return Front(case, non_dominated(schedules, objectives), objectives=objectives, run=run)
+
+
+def _decode_every_order(decoder: Decoder, elite: Elite, watch: Watch) -> bool:
+    orders = permutations(range(len(decoder.tables.moves)))
+    for number, batch in enumerate(iter(lambda: list(islice(orders, BATCH)), [])):
+        if number and watch.should_stop():
+            return False
+        rows = np.array(batch, np.int64)
+        elite.add(decode_all(decoder, rows), list(rows))
+    return True
+
+
+def _anneal_orders(
+    decoder: Decoder, elite: Elite, decodes: int, rng: Generator, watch: Watch
+) -> None:
+    count, chains = len(decoder.tables.moves), np.arange(CHAINS)
+    orders = rng.permuted(np.tile(np.arange(count), (CHAINS, 1)), axis=1)
+    values = decode_all(decoder, orders)
+    elite.add(values, list(orders.copy()))
+    spread = np.maximum(values.std(axis=0), 1e-6 * values.mean(axis=0) + 1e-12)  # of random orders
+    weights = directions(CHAINS, elite.in_use, rng, with_corners=True)
+    weights /= weights.sum(axis=1, keepdims=True) * spread
+    seconds, steps = watch.remaining, max(decodes // (CHAINS * TRIALS), 1)
+    accepted: list[tuple[Floats, Indices]] = []
+    for step in range(steps):
+        if watch.should_stop():
+            break
+        progress = max(step / steps, watch.elapsed / seconds)
+        temperature = 1.5 / math.sqrt(count) * 0.04**progress
+        trials = _neighbours(np.repeat(orders, TRIALS, axis=0), rng)
+        results = decode_all(decoder, trials).reshape(CHAINS, TRIALS, 3)
+        growth = ((results - values[:, None]) * weights[:, None]).sum(axis=2)
+        best = growth.argmin(axis=1)
+        taken = growth[chains, best] <= temperature * rng.exponential(size=CHAINS)
+        values[taken] = results[chains, best][taken]
+        orders[taken] = trials[chains * TRIALS + best][taken]
+        accepted.append((values[taken], orders[taken]))
+        if len(accepted) == 200:
+            watch.report("Searching for the decoder's best orders", progress)
+            _flush(accepted, elite)
+    _flush(accepted, elite)
+
+
+def _flush(accepted: list[tuple[Floats, Indices]], elite: Elite) -> None:
+    if accepted:
+        values, orders = zip(*accepted, strict=True)
+        elite.add(np.vstack(values), list(np.vstack(orders)))
+        elite.solutions = [order.copy() for order in elite.solutions]  # let the batch go
+    accepted.clear()
+
+
+def _neighbours(orders: Indices, rng: Generator) -> Indices:
+    """In each row two containers are swapped, or a short run is moved."""
+    rows, count = orders.shape
+    ends = np.sort(rng.integers(count, size=(2, rows, 1)), axis=0)
+    low, high, place = ends[0], ends[1], np.arange(count)
+    kind = rng.integers(-4, 4, size=(rows, 1))  # ±1 and ±2 rotate by that much; the rest swap
+    is_swap = (kind == 0) | (np.abs(kind) > 2)
+    rotated = np.where(
+        (low <= place) & (place <= high), low + (place - low + kind) % (high - low + 1), place
+    )
+    swapped = np.where(place == low, high, np.where(place == high, low, place))
+    return np.take_along_axis(orders, np.where(is_swap, swapped, rotated), axis=1)
