@@ -1,0 +1,1 @@
+"""The adaptive epsilon-constraint loop, and what strengthens its subproblems."""

@@ -1,0 +1,107 @@
+"""Strengthening, part 2: the crane routes of one assignment that could still reach a zone.
+
+A route is an order of one crane's operations. A routing is one route for each crane. It fixes empty
+travel and the cranes' energy, and bounds the start times. Which truck goes where, and who gives way
+to whom, is left to the solver.
+"""
+
+from functools import cache
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from milp.repaired.data import START, ModelData, Op
+from railyard.motion import Travel
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+# Beyond these, listing costs more than it saves.
+MAX_ROUTE_LENGTH = 8
+MAX_COMBINATIONS = 4_000_000
+MAX_ROUTINGS = 200_000
+
+NOISE = 1e-9  # relative: rounding must never exclude a schedule
+
+
+class Routings(NamedTuple):
+    """Arrays have a row for each routing, and a column for each of the assignment's operations."""
+
+    previous: Indices  # the crane's operation before this one; len(ops) for its start
+    rank: Indices  # the place in the route
+    travel: Floats  # seconds from there
+    head: Floats  # the earliest start
+    floor: Floats  # [routing, objective]
+
+    def where(self, rows: NDArray[np.bool_] | Indices) -> "Routings":
+        return Routings._make(array[rows] for array in self)
+
+
+def reach_a_zone(floors: Floats, zones: Floats) -> NDArray[np.bool_]:
+    lowered = floors * (1 - NOISE)
+    inside = np.zeros(floors.shape[:-1], bool)
+    for a, b, c in zones.tolist():
+        inside |= (lowered[..., 0] < a) & (lowered[..., 1] < b) & (lowered[..., 2] < c)
+    return inside
+
+
+def routings_of(data: ModelData, ops: list[Op], floor: Floats, zones: Floats) -> Routings | None:
+    """All routings that may reach one of the zones, or None if there are too many to list.
+
+    `ops` are sorted by crane, and `floor` is the assignment's bound from the cheapest routes.
+    """
+    nothing = np.empty((1, 0), np.int64)
+    joint = Routings(nothing, nothing, np.empty((1, 0)), np.empty((1, 0)), floor[None])
+    for k in data.cranes:
+        own = [n for n, op in enumerate(ops) if op[2] == k]
+        if not own:
+            continue
+        if len(own) > MAX_ROUTE_LENGTH:
+            return None
+        routes = _routes(data, ops, own)
+        routes = routes.where(reach_a_zone(_combined(floor, routes.floor), zones))
+        if len(joint.floor) * len(routes.floor) > MAX_COMBINATIONS:
+            return None
+        floors = _combined(joint.floor[:, None], routes.floor[None])
+        left, right = np.nonzero(reach_a_zone(floors, zones))
+        if len(left) > MAX_ROUTINGS:
+            return None
+        columns = (
+            np.hstack([a[left], b[right]]) for a, b in zip(joint[:-1], routes[:-1], strict=True)
+        )
+        joint = Routings._make([*columns, floors[left, right]])
+    return joint
+
+
+@cache
+def _orders(count: int) -> Indices:
+    return np.array(list(permutations(range(count))), np.int64)
+
+
+def _routes(data: ModelData, ops: list[Op], own: list[int]) -> Routings:
+    """One crane's routes. Their empty travel and energy are counted above the cheapest route's."""
+    count, orders = len(own), _orders(len(own))
+    sources: list[tuple[int, str]] = [*(ops[n][:2] for n in own), (START, "start")]
+    itself = Travel(0, 0, 0)  # no route uses this arc
+    arc = np.array([[data.arcs.get((*a, *ops[b]), itself) for b in own] for a in sources], float)
+    before = np.hstack([np.full((len(orders), 1), count), orders[:, :-1]])
+    legs = arc[before, orders]
+    duration = np.array([data.moves[ops[n]].duration for n in own])[orders]
+    unhindered = np.cumsum(legs[..., 0] + duration, axis=1) - duration
+    ready = np.array([data.ready[ops[n]] for n in own])[orders]
+    head = unhindered + np.maximum.accumulate((ready - unhindered).clip(min=0), axis=1)
+    floor = legs.sum(axis=1)
+    floor -= floor.min(axis=0)
+    floor[:, 0] = head[:, -1] + duration[:, -1]
+    rank = np.argsort(orders, axis=1)
+    by_op = (np.arange(len(orders))[:, None], rank)
+    previous = np.array([*own, len(ops)])[before]
+    return Routings(previous[by_op], rank, legs[..., 0][by_op], head[by_op], floor)
+
+
+def _combined(floor: Floats, route_floor: Floats) -> Floats:
+    total = floor + route_floor
+    total[..., 0] = np.maximum(floor[..., 0], route_floor[..., 0])
+    return total

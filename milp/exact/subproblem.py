@@ -1,0 +1,132 @@
+"""One epsilon-constraint subproblem: the best of one objective, with the others held in a zone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from milp.exact.routes import reach_a_zone
+from milp.exact.screening import Screen, can_screen
+from milp.exact.tightening import Tightener, equal_truck_cuts
+from milp.repaired.data import ModelData
+from milp.repaired.objectives import OBJECTIVE_VARIABLES
+from milp.repaired.solution import earliest_operations, read_choices
+from milp.repaired.stated import earliest_times, stated_schedule
+from milp.rows import Model
+from milp.solvers.highs import BRANCHING_ONLY, EXACT, Highs
+from milp.solvers.matrix import Cut, Floats, Matrix, Query, Solver
+from milp.solvers.other import PyomoSolver
+from railyard.checker import check_schedule
+from railyard.errors import ScheduleError
+from railyard.schedule import Schedule
+from railyard.watch import Watch
+
+# A solver's bound is trusted to this share of itself.
+BOUND_TOLERANCE = 1e-7
+
+
+class Result(NamedTuple):
+    schedule: Schedule | None
+    empty_zones: Floats  # proven to hold no schedule of the cell
+    solves: int
+
+
+class Subproblems:
+    """A cell is a part of the feasible set: one assignment of ways if screened, else all of it."""
+
+    def __init__(self, model: Model, main: int, *, tuned: bool, custom: bool, solver: str) -> None:
+        self._model, self._main, self._custom = model, main, custom
+        self._data: ModelData = model.data
+        self._matrix = matrix = Matrix(model)
+        self._objectives = matrix.columns(map(model.component, OBJECTIVE_VARIABLES.values()))
+        self._solver: Solver
+        if solver == "highs":
+            scale = np.ones(len(matrix.variables))
+            scale[self._objectives[2]] = _energy_unit(self._data)
+            self._solver = Highs(matrix, BRANCHING_ONLY if tuned else EXACT, scale)
+        else:
+            self._solver = PyomoSolver(matrix, solver)
+        # What strengthens our own model need not be valid for a user's variant of it.
+        strengthen = tuned and not custom
+        self._cuts = equal_truck_cuts(matrix, self._data) if strengthen else ()
+        self._screen = Screen(self._data) if strengthen and can_screen(self._data) else None
+        self._tightener = None if self._screen is None else Tightener(matrix, self._screen)
+
+    def cell_floors(self, watch: Watch) -> Floats:
+        """[cell, objective]: a lower bound for each cell. Infinite for one that is empty."""
+        if self._screen is not None:
+            return self._screen.floors * (1 - 1e-10)
+        queries = (self._query(j, np.full(3, np.inf))._replace(relaxed=True) for j in range(3))
+        bounds = [self._solver.solve(query, watch).bound for query in queries]
+        return np.maximum([bounds], 0.0) * (1 - 10 * BOUND_TOLERANCE)
+
+    def solve(self, cell: int, zone: Floats, zones: Floats, step: float, watch: Watch) -> Result:
+        """Work on one of the cell's open `zones`.
+
+        Unless stopped, this finds a schedule that shrinks the zone, or proves some zone empty.
+        """
+        query = self._query(self._main, zone)
+        if self._tightener is not None:
+            routings = self._tightener.routings(cell, zones)
+            if routings is not None:
+                is_empty = [not reach_a_zone(routings.floor, other[None]).any() for other in zones]
+                if any(is_empty):
+                    return Result(None, zones[is_empty], 0)
+            query = self._tightener.restrict(query, cell, zone, routings)
+        solves = 0
+        while True:
+            answer, solves = self._solver.solve(query, watch), solves + 1
+            empty = np.array([zone])
+            empty[0, self._main] = min(answer.bound * (1 - BOUND_TOLERANCE), zone[self._main])
+            if answer.values is None:
+                return Result(None, empty, solves)
+            schedule = self._schedule_of(answer.values)
+            if schedule is not None and (np.array(schedule.values) / (1 + step) < zone).all():
+                return Result(schedule, empty, solves)
+            if watch.should_stop():
+                return Result(None, empty, solves)
+            # Only the solver's tolerances let these choices in. Forbid them, and ask again.
+            query = query._replace(cuts=(*query.cuts, self._forbid(answer.values)))
+
+    def _query(self, objective: int, zone: Floats) -> Query:
+        matrix = self._matrix
+        cost, upper = np.zeros(len(matrix.variables)), matrix.upper.copy()
+        cost[self._objectives[objective]] = 1
+        upper[self._objectives] = np.minimum(upper[self._objectives], zone)
+        return Query(cost, matrix.lower, upper, self._cuts)
+
+    def _forbid(self, values: Floats) -> Cut:
+        matrix = self._matrix
+        if self._custom:  # a variant may have binaries of its own
+            binaries = [
+                (v, x > 0.5) for v, x in zip(matrix.variables, values, strict=True) if v.is_binary()
+            ]
+        else:
+            binaries = read_choices(self._model, matrix.reader(values)).binaries
+        signs = [1.0 if is_set else -1.0 for _, is_set in binaries]
+        return Cut(
+            matrix.columns(variable for variable, _ in binaries), signs, signs.count(1.0) - 1
+        )
+
+    def _schedule_of(self, values: Floats) -> Schedule | None:
+        if self._custom:
+            return self._schedule_of_variant(values)
+        choices = read_choices(self._model, self._matrix.reader(values))
+        operations = earliest_operations(self._data, choices)
+        return None if operations is None else check_schedule(self._data.case, operations)
+
+    def _schedule_of_variant(self, values: Floats) -> Schedule | None:
+        """A variant may delay operations in ways that only it knows, so its own times are used."""
+        timed = earliest_times(self._matrix, self._solver, values)
+        if timed is None:
+            return None
+        try:
+            return stated_schedule(self._model, self._matrix.reader(timed))
+        except ScheduleError as error:
+            preamble = "the changed model has a solution that the checker rejects:"
+            raise ScheduleError(preamble, *error.violations) from None
+
+
+def _energy_unit(data: ModelData) -> float:
+    """Brings energies to about the size of times."""
+    seconds = sum(move.duration for move in data.moves.values())
+    return max(sum(move.energy for move in data.moves.values()) / seconds, 1.0)

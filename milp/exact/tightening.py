@@ -1,0 +1,93 @@
+"""Strengthening, part 4: the bounds and cuts that one assignment and one zone put on the model.
+
+HiGHS's presolve turns the narrow time windows into small big-Ms, and drops what is fixed.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from milp.exact.routes import NOISE, Routings, reach_a_zone, routings_of
+from milp.exact.screening import Screen
+from milp.exact.waiting import with_waiting
+from milp.exact.zones import lie_within
+from milp.repaired.data import START, ModelData, Op
+from milp.solvers.matrix import Cut, Floats, Matrix, Query
+
+CACHED_ASSIGNMENTS = 8
+
+
+class Tightener:
+    def __init__(self, matrix: Matrix, screen: Screen) -> None:
+        self._matrix, self._model, self._screen = matrix, matrix.model, screen
+        model = self._model
+        self._choices = matrix.columns([*model.y.values(), *model.mu.values()])
+        self._arcs = matrix.columns(model.u.values())
+        self._crane_times = matrix.columns([*model.S.values(), *model.C.values()])
+        self._truck_times = matrix.columns([*model.S_truck.values(), *model.C_truck.values()])
+        self._cache: dict[int, tuple[Floats, Routings | None]] = {}
+
+    def routings(self, assignment: int, zones: Floats) -> Routings | None:
+        """Those that may reach one of the zones. Zones shrink, so one list serves many calls."""
+        listed_for, routings = self._cache.get(assignment, (zones, None))
+        if routings is None or not lie_within(zones, listed_for).all():
+            data, ops = self._screen.data, self._screen.ops(assignment)
+            routings = routings_of(data, ops, self._screen.floors[assignment], zones)
+            if routings is not None:
+                routings = with_waiting(data, ops, routings, zones)
+            recent = list(self._cache.items())[-CACHED_ASSIGNMENTS:]
+            self._cache = dict([*recent, (assignment, (zones, routings))])  # threads may be reading
+        return routings
+
+    def restrict(
+        self, query: Query, assignment: int, zone: Floats, routings: Routings | None
+    ) -> Query:
+        """The query for one assignment's schedules in a zone."""
+        model, columns, data = self._model, self._matrix.columns, self._screen.data
+        lower, upper, ops = query.lower.copy(), query.upper.copy(), self._screen.ops(assignment)
+        picker = {i: k for i, kind, k in ops if kind == "pick"}
+        relays = [(i, picker[i], k) for i, kind, k in ops if kind == "release"]
+        ones = columns([*(model.y[i, k] for i, _, k in ops), *(model.mu[r] for r in relays)])
+        upper[self._choices] = 0
+        lower[ones] = upper[ones] = 1
+
+        deadline = min(zone[0], data.horizon)
+        starts = columns(model.S[i, k] for i, _, k in ops)
+        upper[self._crane_times] = 0
+        upper[starts + columns(model.C[i, k] for i, _, k in ops) + self._truck_times] = deadline
+        if routings is not None:
+            routings = routings.where(reach_a_zone(routings.floor, zone[None]))
+            upper[self._arcs] = 0
+            upper[columns(model.u[arc] for arc in _arcs_used(ops, routings))] = 1
+            lower[starts] = np.minimum(routings.head.min(axis=0) * (1 - NOISE), deadline)
+        return Query(query.cost, lower, upper, query.cuts + tuple(map(self._haul_cut, relays)))
+
+    def _haul_cut(self, relay: tuple[int, int, int]) -> Cut:
+        """Constraints 13 and 14 together, with no big M: the release follows pick and haul."""
+        (i, picker, releaser), model, data = relay, self._model, self._screen.data
+        variables = [
+            model.C[i, picker],
+            model.S[i, releaser],
+            *(model.z[i, m] for m in data.trucks),
+        ]
+        return Cut(
+            self._matrix.columns(variables), [1, -1, *(data.haul(i, m) for m in data.trucks)], 0
+        )
+
+
+def _arcs_used(ops: list[Op], routings: Routings) -> list[tuple[int | str, ...]]:
+    sources = [op[:2] for op in ops] + [(START, "start")]
+    used = np.zeros((len(ops) + 1, len(ops)), bool)
+    used[routings.previous, np.arange(len(ops))] = True
+    return [(*sources[a], *ops[b]) for a, b in np.argwhere(used).tolist()]
+
+
+def equal_truck_cuts(matrix: Matrix, data: ModelData) -> tuple[Cut, ...]:
+    """Of two trucks that differ only in name, the lower one carries the lowest container."""
+    model, cuts = matrix.model, []
+    for m, other in combinations(data.trucks, 2):
+        if data.truck(m).model_copy(update={"id": data.truck(other).id}) == data.truck(other):
+            for i in data.containers:
+                columns = matrix.columns([model.z[i, other], *(model.z[h, m] for h in range(1, i))])
+                cuts.append(Cut(columns, [1.0] + [-1.0] * (i - 1), 0.0))
+    return tuple(cuts)

@@ -1,0 +1,1 @@
+"""The repaired model, as readable as the paper. What speeds it up is in `milp.exact`."""

@@ -1,0 +1,62 @@
+"""The repaired model, family by family."""
+
+import pyomo.environ as pyo
+
+from milp.repaired import assignment, cranes, objectives, trucks
+from milp.repaired.data import ModelData
+from milp.repaired.variables import add_variables
+from milp.rows import Family, Model, add_family
+from railyard.case import Case
+from railyard.errors import InputError
+from railyard.schedule import parse_objectives
+
+# The model has about 9 g H² binaries and as many rows for each pair of cranes.
+MAX_CRANE_CONTAINERS = 250
+
+FAMILIES: tuple[Family, ...] = (
+    objectives.eq02_empty_travel,
+    objectives.eq03_energy,
+    objectives.eq04_makespan,
+    assignment.eq05_joint_work,
+    assignment.eq06_every_container_is_moved,
+    assignment.eq07_two_cranes_in_turn,
+    assignment.eq08_one_truck,
+    trucks.eq09_one_container_at_a_time,
+    cranes.eq10_one_operation_at_a_time,
+    cranes.eq11_safety_distance,
+    cranes.eq12_continuity,
+    trucks.eq13_truck_is_there_for_the_pick,
+    trucks.eq14_release_waits_for_the_truck,
+    assignment.eq15_one_crane_for_each_stage,
+    # The links that the paper lacks, and the features that it does not have.
+    cranes.completion,
+    trucks.unload_before_loading,
+    assignment.rail_ends,
+    cranes.precedence,
+    objectives.crane_load,
+)
+
+
+def build_model(case: Case, *, objective: str = "makespan", horizon: float | None = None) -> Model:
+    """A plain Pyomo model of the case, to inspect, solve or extend.
+
+    `horizon` bounds all times and is the big M. The default cuts off no optimum of this model.
+    Raise it if you add constraints that delay operations.
+    """
+    if len(case.containers) * max(len(case.cranes), len(case.trucks) // 4) > MAX_CRANE_CONTAINERS:
+        raise InputError(
+            f"the model of {case} is too large to build: "
+            f"containers × cranes may be at most {MAX_CRANE_CONTAINERS}"
+        )
+    if horizon is not None and not 0 < horizon < 1e12:
+        raise InputError(f"the horizon must be a positive number of seconds, not {horizon:g}")
+    chosen = parse_objectives(objective)
+    if len(chosen) > 1:
+        raise InputError(f"a model has one objective, not {objective!r}")
+    model = pyo.ConcreteModel(name="cranefront")
+    model.data = data = ModelData(case, horizon)
+    add_variables(model, data)
+    for family in FAMILIES:
+        add_family(model, family, data)
+    model.objective = pyo.Objective(expr=model.component(objectives.OBJECTIVE_VARIABLES[chosen[0]]))
+    return model

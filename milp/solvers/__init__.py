@@ -1,0 +1,1 @@
+"""Solving one Pyomo model many times over, with other bounds and objectives."""
