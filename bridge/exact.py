@@ -1,0 +1,155 @@
+"""Proving a front with either method: its size, its start, its progress and its second proof."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from bridge.checkpoint import Checkpoint
+from bridge.search.problem import MAX_CONTAINERS, require_provable
+from railyard import motion
+from railyard.bounds import Bounds, Plane
+from railyard.case import Case
+from railyard.errors import InputError, SolverError
+from railyard.front import Front, non_dominated, values_of
+from railyard.limits import require_choice
+from railyard.proof import ProofRequest
+from railyard.schedule import Schedule
+from railyard.watch import Watch
+
+METHODS = ("milp", "search")
+
+# Beyond this many assignments of ways, or containers, a proof would take days.
+_HOPELESS = {"milp": (4**9, 15), "search": (4**15, 20)}
+# Beyond this many containers a method is not even begun, and the time goes to bounds.
+_MOST_CONTAINERS = MAX_CONTAINERS
+# Up to this many assignments a proof is quicker than loading the search that would start it.
+_NO_START = {"milp": 4**4, "search": 4**6}
+
+
+def assignment_count(case: Case) -> int:
+    """The ways to give every container its cranes. Time grows with this more than with anything."""
+    first = range(min(len(case.containers), 64))  # that many are far beyond any limit already
+    return math.prod(len(motion.ways_of(case, container)) for container in first)
+
+
+def is_hopeless(case: Case, method: str) -> bool:
+    assignments, containers = _HOPELESS[method]
+    return len(case.containers) > containers or assignment_count(case) > assignments
+
+
+def prove_front(
+    request: ProofRequest,
+    method: str = "milp",
+    *,
+    checkpoint: Checkpoint | None = None,
+    resume: bool = False,
+    seed: int = 1,
+    **milp_options: Any,
+) -> Front:
+    """`milp_options` are those of `milp_front`."""
+    case, watch = request.case, request.watch
+    _require_feasible_request(request, method, milp_options)
+    if checkpoint is not None:
+        earlier = checkpoint.load(request, method) if resume else None
+        if not resume:
+            checkpoint.keep_unfinished()
+        if earlier is not None and earlier.status == "complete":
+            return earlier
+        request = replace(request, resume=earlier, save=checkpoint.save)
+    planes: tuple[Plane, ...] = request.resume.bounds.planes if request.resume is not None else ()
+    can_begin = len(case.containers) <= _MOST_CONTAINERS or milp_options.get("model") is not None
+    if not milp_options.get("plain") and milp_options.get("model") is None:
+        if not request.known or not can_begin:
+            share = watch.phase(watch.remaining * (0.3 if can_begin else 0.6))
+            request = replace(request, start=request.start + _start(request, method, seed, share))
+        if is_hopeless(case, method) and not planes:
+            from milp.relaxation.planes import relaxation_planes
+
+            share = watch.phase(watch.remaining * (0.3 if can_begin else 1))
+            planes = relaxation_planes(
+                case, values_of(request.known), request.objectives, share, request.workers
+            )
+    front = _run(request, method, milp_options) if can_begin else _unbegun(request, method)
+    if front.status == "partial":
+        front = replace(front, bounds=replace(front.bounds, planes=planes))
+    return front
+
+
+def confirm_by_search(front: Front, request: ProofRequest) -> Front:
+    """The second proof: the search must find nothing that a complete front fails to match."""
+    from bridge.search.algorithm import search_front
+
+    second = search_front(replace(request, start=front.points, resume=None, save=None))
+    for row in second.values:
+        if front.bounds.least_ratio(row + 1e-9) > 1 + 1e-6:
+            raise SolverError(
+                f"the search found a schedule with the objectives {row.tolist()} that the MILP "
+                "had ruled out. Use --method search, and please report this case"
+            )
+    return replace(front, run={**front.run, "confirmed_by_search": second.status == "complete"})
+
+
+def _require_feasible_request(
+    request: ProofRequest, method: str, milp_options: dict[str, Any]
+) -> None:
+    case = request.case
+    require_choice("method", method, METHODS)
+    if request.watch.remaining == math.inf and is_hopeless(case, method):
+        other = " or --method search," if not is_hopeless(case, "search") else ""
+        raise InputError(
+            f"{case} is too large for a complete front by the method {method}. Use `cranefront "
+            f"gap` for the best known front with proven bounds,{other} or set a time limit "
+            "(--time-limit) to get a partial front"
+        )
+    if method == "search" and len(case.containers) <= _MOST_CONTAINERS:
+        require_provable(case)
+    if milp_options.get("solver", "highs") != "highs":
+        from milp.solvers.other import require_solver
+
+        require_solver(milp_options["solver"])
+
+
+def _start(request: ProofRequest, method: str, seed: int, watch: Watch) -> tuple[Schedule, ...]:
+    case, count = request.case, len(request.case.containers)
+    if assignment_count(case) <= _NO_START[method] and count <= 7 and request.watch.remaining > 5:
+        return ()
+    from heuristic.improve.algorithm import improve_front
+
+    # The MILP pays far more for each point that it has to find itself.
+    effort = (400 if method == "milp" else 60) / (1 if len(request.objectives) > 1 else 10)
+    iterations = (
+        int(min(effort * count**4 * max(1, count / 8), 2e8)) if count <= _MOST_CONTAINERS else None
+    )
+    return improve_front(
+        case,
+        objectives=request.objectives,
+        iterations=iterations,
+        seed=seed,
+        workers=request.workers,
+        watch=watch,
+    ).points
+
+
+def _run(request: ProofRequest, method: str, milp_options: dict[str, Any]) -> Front:
+    if method == "search":
+        from bridge.search.algorithm import search_front
+
+        return search_front(request)
+    from milp.exact.loop import milp_front
+
+    return milp_front(request, **milp_options)
+
+
+def _unbegun(request: ProofRequest, method: str) -> Front:
+    still_open = (
+        f"everything above the bounds: no proof is begun beyond {_MOST_CONTAINERS} containers"
+    )
+    return Front(
+        case=request.case,
+        points=non_dominated(request.known, request.objectives),
+        status="partial",
+        objectives=request.objectives,
+        resolution=request.resolution,
+        bounds=Bounds(),
+        run={"method": method, "open": still_open},
+    )

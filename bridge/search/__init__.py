@@ -1,0 +1,1 @@
+"""The second exact method: a compiled branch-and-bound that uses no solver."""

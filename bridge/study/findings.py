@@ -1,0 +1,61 @@
+"""A study as one page of Markdown. Every figure and verdict on it is computed."""
+
+from importlib.resources import files
+from string import Template
+
+from bridge.study import tables
+from bridge.study.claims import claims
+from bridge.study.results import SIGNIFICANCE, Size, Study
+from bridge.study.tasks import SENSITIVITY_RUNS, Design
+from railyard.display import markdown_table, percent_range, text_table
+
+
+def findings_page(study: Study) -> str:
+    design = study.design
+    template = files("bridge.study").joinpath("findings.template.md").read_text(encoding="utf-8")
+    return Template(template).substitute(
+        answer=answer(study),
+        command=command_of(design),
+        preset=design.preset,
+        runs=design.runs,
+        strategy=design.strategies[0],
+        sensitivity_runs=min(design.runs, SENSITIVITY_RUNS),
+        significance=SIGNIFICANCE,
+        gaps=markdown_table(*tables.gaps(study)),
+        blame=markdown_table(*tables.blame(study)),
+        claims=markdown_table(["Claim", "Verdict", "Evidence"], list(claims(study))),
+        table3=markdown_table(*tables.table3(study)),
+    )
+
+
+def summary(study: Study) -> str:
+    return f"{answer(study)}\n\n{text_table(*tables.gaps(study))}"
+
+
+def answer(study: Study) -> str:
+    first = study.design.strategies[0]
+
+    def gap_at(size: Size) -> str:
+        sample = size.samples[first]
+        gap = percent_range(sample.gap_at_least.mean(), sample.gap_at_most.mean())
+        return f"{gap} at H = {size.containers}"
+
+    exact = [size for size in study.sizes if size.reference.status == "complete"]
+    bracketed = [size for size in study.sizes if size.reference.status != "complete"]
+    shown = {size.containers: size for size in exact[-1:] + bracketed[:1] + bracketed[-1:]}
+    by_decoder = sum(size.blame.decoder > size.blame.colony for size in study.sizes)
+    return (
+        f"EMOABC with `{first}` is this far from optimal: "
+        f"{'; '.join(map(gap_at, shown.values()))}. "
+        f"The decoder loses more than the colony at {by_decoder} of {len(study.sizes)} sizes."
+    )
+
+
+def command_of(design: Design) -> str:
+    defaults, words = Design().to_dict(), ["cranefront study -o out"]
+    for name, value in design.to_dict().items():
+        if value != defaults[name]:
+            words.append(
+                f"--{name} {','.join(map(str, value)) if isinstance(value, tuple) else value}"
+            )
+    return " ".join(words)
