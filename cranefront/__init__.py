@@ -1,1 +1,31 @@
-"""Cranefront."""
+"""Exact Pareto fronts and optimality gaps for gantry-crane scheduling with truck relays.
+
+The public names are listed in `__init__.pyi`. Each loads its module when it is first used, so
+importing this package is quick.
+"""
+
+import re
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from cranefront.shadowing import require_own_packages
+
+require_own_packages()
+
+_STUB = Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8")
+_MODULE_OF = {name: module for module, name in re.findall(r"from (\S+) import (\w+) as", _STUB)}
+
+__version__ = "0.1.0"
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'cranefront' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_MODULE_OF[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

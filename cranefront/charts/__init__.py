@@ -1,0 +1,1 @@
+"""Charts, defined once for the report and for SVG, PDF and PNG."""

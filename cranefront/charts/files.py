@@ -1,0 +1,66 @@
+"""Charts as files."""
+
+from pathlib import Path
+
+from bridge.gap import Gap
+from cranefront.charts.style import Chart
+from cranefront.gap_files import read_gap
+from instances.files import read_front
+from railyard.errors import InputError
+from railyard.files import PathLike, require_writable, write_atomically
+from railyard.front import Front
+from railyard.writing import write_work_list
+
+_PICTURES = (".svg", ".pdf", ".png")
+PNG_DOTS_PER_INCH = 200
+
+
+def plot(result: Front | Gap | PathLike, output: PathLike, *, point: int | None = None) -> None:
+    """Draw a front, or with `point` (from 1) one of its schedules, as HTML, SVG, PDF or PNG.
+
+    A gap, or its gap.json, shows both fronts, and `point` counts in its reference front.
+    An output that ends in .csv gets the schedule as a work list.
+    """
+    suffix = Path(output).suffix.lower()
+    if suffix not in (*_PICTURES, ".html", ".csv"):
+        raise InputError(f"{output}: the name must end in .html, .svg, .pdf, .png or .csv")
+    if not isinstance(result, Front | Gap):
+        result = (
+            read_gap(Path(result).parent) if Path(result).name == "gap.json" else read_front(result)
+        )
+    front = result if isinstance(result, Front) else result.reference_front
+    if not front.points:
+        raise InputError("the front has no schedules to show")
+    if point is None and suffix == ".csv":
+        if len(front) > 1:
+            raise InputError(
+                f"a work list shows one schedule: choose a point from 1 to {len(front)}"
+            )
+        point = 1
+    if point is not None and not 1 <= point <= len(front):
+        raise InputError(f"there is no point {point}: the front has points 1 to {len(front)}")
+    require_writable(output)
+
+    from cranefront.charts.fronts import front_chart
+    from cranefront.charts.report import write_report
+    from cranefront.charts.schedules import schedule_chart
+
+    if suffix == ".html":
+        write_report(result, output, point=point or 1)
+    elif point is None:
+        write_chart(front_chart(result), output)
+    elif suffix == ".csv":
+        write_work_list(front.case, front.points[point - 1], output)
+    else:
+        write_chart(schedule_chart(front.case, front.points[point - 1]), output)
+
+
+def write_chart(chart: Chart, path: PathLike) -> None:
+    import vl_convert
+
+    spec, suffix = chart.to_dict(validate=False), Path(path).suffix.lower()
+    if suffix == ".png":
+        write_atomically(path, vl_convert.vegalite_to_png(spec, ppi=PNG_DOTS_PER_INCH))
+    else:
+        convert = vl_convert.vegalite_to_svg if suffix == ".svg" else vl_convert.vegalite_to_pdf
+        write_atomically(path, convert(spec))

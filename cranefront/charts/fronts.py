@@ -1,0 +1,115 @@
+"""Fronts with their bounds: each pair of objectives, side by side."""
+
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import altair as alt
+
+from bridge.gap import Gap, PointGap
+from bridge.measure import label_of_front
+from cranefront.charts.style import BLACK, BLUE, GREY, VERMILION, Chart, styled
+from railyard.front import Front
+from railyard.schedule import OBJECTIVES, Objective, Schedule, label_of
+
+BOUND = "proven bound for each reference point"
+SIDE = 270
+_LOOKS = ((BLUE, "circle"), (VERMILION, "triangle-up"), (GREY, "cross"))
+
+
+class Series(NamedTuple):
+    name: str
+    points: list[dict[str, float]]  # the objectives, and gaps where known
+    schedules: tuple[Schedule, ...]  # empty for unverified values
+
+
+def series_of(result: Front | Gap) -> list[Series]:
+    """The reference, or the only front, comes first."""
+    if isinstance(result, Front):
+        names = {"complete": "exact front", "partial": "partial front"}
+        name = names.get(result.status) or label_of_front(result)
+        return [
+            Series(
+                name, [dict(zip(OBJECTIVES, p.values, strict=True)) for p in result], result.points
+            )
+        ]
+
+    def rows(gaps: tuple[PointGap, ...]) -> list[dict[str, float]]:
+        fields = (*OBJECTIVES, "gap_at_least", "gap_at_most", "impossible")
+        return [{name: getattr(gap, name) for name in fields} for gap in gaps]
+
+    measured = result.heuristic_front.points if result.heuristic_front is not None else ()
+    return [
+        Series(
+            f"{result.reference} front",
+            rows(result.reference_points),
+            result.reference_front.points,
+        ),
+        Series(result.label, rows(result.points), measured),
+    ]
+
+
+def front_chart(result: Front | Gap) -> Chart:
+    """An Altair chart of a front, or of a gap's two fronts. Dashed lines are lower bounds."""
+    front = result if isinstance(result, Front) else result.reference_front
+    series = series_of(result)
+    rows: list[dict[str, Any]] = [
+        {**point, "series": name, "point": number, "key": f"{index}-{number}"}
+        for index, (name, points, _) in enumerate(series)
+        for number, point in enumerate(points, start=1)
+    ]
+    bounds = [
+        {name: row[name] * (1 - row["gap_at_most"]) for name in OBJECTIVES} | {"series": BOUND}
+        for row in series[0].points
+        if row.get("gap_at_most", 0) > 1e-6
+    ]
+    names = [one.name for one in series] + [BOUND] * bool(bounds)
+    shown = front.objectives if len(front.objectives) > 1 else OBJECTIVES
+    chosen = alt.param(name="chosen", value="")
+    panels = [_panel(x, y, names, front, chosen, rows) for x, y in combinations(shown, 2)]
+    chart = styled(alt.hconcat(*panels).add_params(chosen).properties(title=front.case.name))
+    chart.datasets = {"points": rows, "bounds": bounds}
+    return chart
+
+
+def _panel(
+    x: Objective,
+    y: Objective,
+    names: list[str],
+    front: Front,
+    chosen: Any,
+    rows: list[dict[str, Any]],
+) -> Chart:
+    colours, shapes = zip(*_LOOKS[: len(names)], strict=True)
+    place: dict[str, Any] = {
+        "x": alt.X(f"{x}:Q", title=label_of(x), scale=alt.Scale(zero=False, padding=10)),
+        "y": alt.Y(f"{y}:Q", title=label_of(y), scale=alt.Scale(zero=False, padding=10)),
+    }
+    look: dict[str, Any] = {
+        "color": alt.Color("series:N", scale=alt.Scale(domain=names, range=colours)),
+        "shape": alt.Shape("series:N", scale=alt.Scale(domain=names, range=shapes)),
+    }
+    tooltip = [alt.Tooltip("series:N"), alt.Tooltip("point:Q")]
+    tooltip += [
+        alt.Tooltip(f"{name}:Q", title=label_of(name), format=",.2f") for name in OBJECTIVES
+    ]
+    if rows and "gap_at_most" in rows[0]:
+        tooltip += [
+            alt.Tooltip(f"{name}:Q", format=".1%") for name in ("gap_at_least", "gap_at_most")
+        ]
+    points = alt.Chart(alt.NamedData("points")).encode(**place)
+    layers = [
+        alt.Chart(alt.NamedData("bounds")).mark_point(filled=True, size=14).encode(**place, **look),
+        points.mark_point(
+            filled=True, size=55 if len(rows) < 150 else 30, opacity=0.85, cursor="pointer"
+        ).encode(**look, tooltip=tooltip),
+        points.mark_point(size=220, color=BLACK, strokeWidth=1.5).transform_filter(
+            alt.datum.key == chosen
+        ),
+    ]
+    for channel, name in (("x", x), ("y", y)):
+        if floor := front.lower_bounds[name]:
+            rule = alt.Chart(alt.InlineData([{str(name): floor}])).mark_rule(
+                strokeDash=[4, 3], color=GREY
+            )
+            layers.insert(0, rule.encode(**{channel: place[channel]}))
+    return alt.layer(*layers).properties(width=SIDE, height=SIDE)

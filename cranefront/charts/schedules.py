@@ -1,0 +1,105 @@
+"""One schedule: a Gantt chart above a time–position diagram."""
+
+import altair as alt
+
+from cranefront.charts.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Chart,
+    styled,
+)
+from cranefront.charts.tracks import ACTIVITIES, as_rows, names_of, tracks_of
+from railyard.case import Case
+from railyard.schedule import Schedule
+
+WIDTH = 900
+_ACTIVITY_COLOURS = (BLUE, SKY, ORANGE, GREEN, "#cccccc", VERMILION)
+_CRANE_COLOURS = (BLUE, PURPLE, BLACK, ORANGE, SKY, GREY)
+
+
+def schedule_chart(case: Case, schedule: Schedule) -> Chart:
+    """An Altair chart of who works when, and of where each gantry is."""
+    chart = empty_schedule_chart(case).properties(title=f"{case.name}: {schedule}")
+    chart.datasets = as_rows(tracks_of(case, schedule), names_of(case))
+    return chart
+
+
+def empty_schedule_chart(case: Case) -> Chart:
+    """Without its datasets, which `tracks_of` makes."""
+    lanes = names_of(case)["lane"]
+    both = alt.vconcat(_gantt(lanes), _positions(case, lanes[: len(case.cranes)]))
+    return styled(both.resolve_scale(x="shared", color="independent"))
+
+
+def _time(field: str) -> alt.X:
+    return alt.X(f"{field}:Q", title="time (s)", scale=alt.Scale(nice=False))
+
+
+def _gantt(lanes: list[str]) -> Chart:
+    base = alt.Chart(alt.NamedData("bars")).encode(
+        y=alt.Y("lane:N", title=None, scale=alt.Scale(domain=lanes))
+    )
+    bars = base.mark_bar(stroke="white", strokeWidth=0.5, cornerRadius=1).encode(
+        x=_time("start"),
+        x2="end:Q",
+        color=alt.Color("activity:N", scale=alt.Scale(domain=ACTIVITIES, range=_ACTIVITY_COLOURS)),
+        tooltip=["lane:N", "activity:N", "container:N", "start:Q", "end:Q"],
+    )
+    labels = (
+        base.transform_joinaggregate(last="max(end)")
+        .transform_filter(
+            f"(datum.end - datum.start) / datum.last * {WIDTH} > 6.5 * length(datum.container) + 2"
+        )
+        .transform_calculate(middle="(datum.start + datum.end) / 2")
+        .mark_text(fontSize=10)
+        .encode(
+            x=_time("middle"),
+            text="container:N",
+            color=alt.condition(
+                alt.datum.activity == "direct", alt.value("white"), alt.value("black")
+            ),
+        )
+    )
+    return (bars + labels).properties(width=WIDTH, height=alt.Step(26 if len(lanes) < 20 else 12))
+
+
+def _positions(case: Case, cranes: list[str]) -> Chart:
+    half = case.yard.safety_distance / case.yard.bay_length / 2
+    colours = [_CRANE_COLOURS[k % len(_CRANE_COLOURS)] for k in range(len(cranes))]
+    keys = alt.Scale(
+        domain=[*cranes, "truck loaded", "giving way"], range=[*colours, GREEN, VERMILION]
+    )
+
+    def bay(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", title="bay", scale=alt.Scale(zero=False))
+
+    legend = alt.Legend(symbolType="stroke", symbolOpacity=1, symbolStrokeWidth=3, columns=8)
+    paths = alt.Chart(alt.NamedData("paths")).encode(
+        x=_time("time"), color=alt.Color("lane:N", scale=keys, legend=legend)
+    )
+    band = paths.transform_calculate(low=f"datum.bay - {half}", high=f"datum.bay + {half}")
+    moves = alt.Chart(alt.NamedData("moves")).encode(
+        x=_time("start"),
+        x2="end:Q",
+        y=bay("from_bay"),
+        y2="to_bay:Q",
+        color=alt.Color("activity:N", scale=keys, legend=legend),
+        tooltip=["activity:N", "container:N", "start:Q", "end:Q"],
+    )
+    is_relay = alt.datum.activity == "truck loaded"
+    return alt.layer(
+        band.mark_area(opacity=0.15).encode(y=bay("low"), y2="high:Q"),
+        moves.mark_rule(strokeDash=[4, 3]).transform_filter(is_relay),
+        paths.mark_line(strokeWidth=1.6).encode(y=bay("bay")),
+        moves.mark_rule(strokeWidth=4).transform_filter(~is_relay),
+    ).properties(
+        width=WIDTH,
+        height=300,
+        title="Gantry positions. Bands span the safety distance; dashed lines are relays.",
+    )

@@ -1,0 +1,23 @@
+"""One look for all charts. Series differ in shape or dash as well as in colour."""
+
+from typing import Any
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+SKY, PURPLE, GREY, BLACK = "#56B4E9", "#CC79A7", "#999999", "#000000"
+SHAPES = ("circle", "triangle-up", "square", "diamond", "cross", "triangle-down")
+
+# Altair's chart classes share no type that has all their methods.
+Chart = Any
+
+
+def styled(chart: Chart) -> Chart:
+    return (
+        chart.configure(font="Helvetica, Arial, sans-serif", background="white")
+        .configure_axis(
+            labelFontSize=11, titleFontSize=12, titleFontWeight="normal", gridColor="#eee"
+        )
+        .configure_legend(orient="top", labelFontSize=12, title=None, labelLimit=320)
+        .configure_title(anchor="start", fontSize=13, fontWeight="normal")
+        .configure_view(stroke="#ccc")
+    )

@@ -1,0 +1,76 @@
+"""The command line: its commands, and the exit status for each kind of error."""
+
+import io
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+import cranefront
+from cranefront.commands import files, solve, verify
+from cranefront.commands.console import BAD_INPUT, FAILED, INTERRUPTED, Notices, printable
+from railyard.errors import CranefrontError, InputError
+
+MOST_ERROR_LINES = 20
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # plain help starts much sooner
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command("gap")(solve.gap)
+app.command("exact")(solve.exact)
+app.command("heuristic")(solve.heuristic)
+app.command("check")(verify.check)
+app.command("audit")(verify.audit)
+app.command("agree")(verify.agree)
+app.command("export")(verify.export)
+app.command("study")(solve.study)
+app.command("generate")(files.generate)
+app.command("import")(files.import_moves)
+app.command("plot")(files.plot)
+app.command("cases")(files.cases)
+app.command("schema")(files.schema)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cranefront {cranefront.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Exact Pareto fronts and optimality gaps for gantry cranes that load a train.
+
+    Start with: cranefront gap paper-4 -o out
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may not know every letter
+    logger = logging.getLogger("cranefront")
+    logger.handlers, logger.propagate = [Notices()], False
+    try:
+        app(arguments, prog_name="cranefront")
+    except CranefrontError as error:
+        lines = printable(error).split("\n")
+        if len(lines) > MOST_ERROR_LINES:
+            lines[MOST_ERROR_LINES:] = [f"and {len(lines) - MOST_ERROR_LINES} more"]
+        print("Error: " + "\n       ".join(lines), file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
+    except MemoryError:
+        print("Error: this machine has too little memory for that.", file=sys.stderr)
+        sys.exit(FAILED)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

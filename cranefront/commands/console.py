@@ -1,0 +1,87 @@
+"""What the commands show: results on standard output, and progress on standard error."""
+
+import logging
+import re
+import sys
+import textwrap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from typer import Exit
+
+from railyard.errors import InputError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+WIDTH = 100
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: object) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(text))
+
+
+def say(text: object = "") -> None:
+    for line in printable(text).split("\n"):
+        indent = " " * (len(line) - len(line.lstrip()) + 2)
+        print(
+            textwrap.fill(
+                line,
+                WIDTH,
+                subsequent_indent=indent,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        )
+
+
+def finish(*, failed: bool = False, interrupted: bool = False) -> None:
+    if interrupted:
+        print("Interrupted. What was found until then is kept.", file=sys.stderr)
+    if interrupted or failed:
+        raise Exit(INTERRUPTED if interrupted else FAILED)
+
+
+def keep_inputs(output: Path, *inputs: str | Path | None) -> None:
+    for source in inputs:
+        try:
+            is_same = source is not None and output.samefile(source)
+        except OSError:
+            continue
+        if is_same:
+            raise InputError(f"{output} is an input of this command, and would be overwritten")
+
+
+class Notices(logging.Handler):
+    """Looks standard error up anew each time, so that a progress bar can make room."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(printable(record.getMessage()), file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float | None], None] | None]:
+    """Nothing is shown where standard error is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("Starting", total=None)
+
+        def report(message: str, done: float | None) -> None:
+            bar.tasks[0].total = None if done is None else 1.0  # `update` cannot unset a total
+            bar.update(task, description=message, completed=min(done or 0.0, 0.999))
+
+        yield report

@@ -1,0 +1,64 @@
+"""generate, import, cases and plot."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import cranefront as cf
+from cranefront.commands.console import keep_inputs, say
+from cranefront.commands.options import Like, OutputFile, Seed
+
+
+def generate(
+    containers: Annotated[int, Option(metavar="H", help="How many containers.")],
+    output: OutputFile,
+    preset: Annotated[str, Option(metavar="NAME", help="paper or terminal.")] = "paper",
+    cranes: Annotated[int, Option(metavar="G", help="How many cranes.")] = 2,
+    trucks: Annotated[int, Option(metavar="Q", help="How many trucks.")] = 2,
+    seed: Seed = 1,
+) -> None:
+    """Make a seeded random case."""
+    case = cf.generate_case(containers, preset=preset, cranes=cranes, trucks=trucks, seed=seed)
+    cf.write_case(case, output)
+    say(f"Wrote {output}: {case}.")
+
+
+def import_moves(
+    moves: Annotated[Path, Argument(metavar="MOVES", help="A CSV, TSV or Excel move list.")],
+    output: OutputFile,
+    like: Like = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Such as cp1250. Default: detected.")
+    ] = None,
+) -> None:
+    """Turn a move list into a case, by default in the terminal preset's yard."""
+    keep_inputs(output, moves, like)
+    case = cf.import_moves(moves, like=like, encoding=encoding)
+    cf.write_case(case, output)
+    say(f"Wrote {output}: {case}, with the yard and equipment of {like or 'the terminal preset'}.")
+
+
+def cases() -> None:
+    """List the bundled cases."""
+    for name in cf.bundled_cases():
+        say(cf.read_case(name))
+
+
+def schema() -> None:
+    """Print the JSON schema of a case file."""
+    print(json.dumps(cf.case_schema(), indent=1))
+
+
+def plot(
+    file: Annotated[Path, Argument(metavar="FILE", help="A front file, or a gap.json.")],
+    output: OutputFile,
+    point: Annotated[
+        int | None, Option(metavar="N", help="Show this point's schedule (from 1).")
+    ] = None,
+) -> None:
+    """Draw a front or a schedule as .html, .svg, .pdf or .png, or list the work as .csv."""
+    keep_inputs(output, file)
+    cf.plot(file, output, point=point)
+    say(f"Wrote {output}.")

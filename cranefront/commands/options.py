@@ -1,0 +1,30 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+CaseName = Annotated[
+    str,
+    Argument(
+        metavar="CASE", help="A case file, a bundled case's name, or a move list with --like."
+    ),
+]
+Like = Annotated[
+    str | None, Option(metavar="CASE", help="The case whose yard and equipment a move list uses.")
+]
+OutputFile = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
+OutputFolder = Annotated[
+    Path, Option("--output", "-o", metavar="DIR", help="The folder to write into.")
+]
+Objectives = Annotated[
+    str | None,
+    Option(metavar="A,B", help="Some of makespan, empty_travel and energy. Default: all."),
+]
+TimeLimit = Annotated[
+    float | None, Option(metavar="S", help="Stop solving after this many seconds.")
+]
+Seed = Annotated[int, Option(metavar="N", help="Fixes the random choices.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
+STRATEGY_HELP = "The decoder: cfhi, cfhi-literal, cfhi-fastest, cpdd or cfdf."

@@ -1,0 +1,171 @@
+"""Fronts of a case: exact, heuristic, and the best yardstick that the time allows.
+
+With `time_limit`, or after Ctrl-C, each function returns what it has found. `run["interrupted"]`
+tells of Ctrl-C. `workers` defaults to all cores.
+"""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from cranefront.provenance import stamped
+from instances.files import read_case
+from railyard.case import Case
+from railyard.checker import check_schedule
+from railyard.errors import InputError
+from railyard.files import PathLike, require_writable
+from railyard.front import DEFAULT_RESOLUTION, Front
+from railyard.limits import require_choice, require_seed
+from railyard.proof import ProofRequest
+from railyard.schedule import Schedule, parse_objectives
+from railyard.watch import Progress, Watch
+from railyard.workers import worker_count
+from railyard.writing import write_front
+
+if TYPE_CHECKING:
+    from heuristic.decoding.decoder import CustomDecoder
+    from heuristic.emoabc.settings import ColonySettings
+
+ALGORITHMS = ("emoabc", "improve", "nsga2")
+
+CaseLike = Case | PathLike
+Objectives = str | Iterable[str] | None
+
+
+def exact_front(
+    case: CaseLike,
+    *,
+    method: str = "milp",
+    objectives: Objectives = None,
+    resolution: float = DEFAULT_RESOLUTION,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    output: PathLike | None = None,
+    resume: bool = False,
+    start: Iterable[Schedule] = (),
+    plain: bool = False,
+    solver: str = "highs",
+    model: Any = None,
+    confirm: bool = False,
+    progress: Progress | None = None,
+) -> Front:
+    """The exact front: `complete` if proven, otherwise `partial` with valid lower bounds.
+
+    output: a file that gets the front, and the progress every few seconds for `resume`.
+    start: known schedules. By default the improve search supplies them.
+    plain, solver, model: the MILP unstrengthened, on another Pyomo solver, or as you changed it.
+    confirm: prove a complete MILP front a second time, by the search.
+    """
+    watch = Watch(time_limit, progress)
+    from bridge.checkpoint import Checkpoint
+    from bridge.exact import confirm_by_search, prove_front
+    from bridge.search.problem import require_provable
+
+    case = read_case(case)
+    options = {"plain": plain, "solver": solver, "model": model}
+    if method == "search" and (plain or solver != "highs" or model is not None or confirm):
+        raise InputError("plain, solver, model and confirm belong to the method milp")
+    if model is not None and (resume or confirm or (start := tuple(start))):
+        raise InputError("a changed model cannot be resumed, confirmed or given a start")
+    if resume and output is None:
+        raise InputError("resume needs the output file of the earlier run")
+    if confirm:
+        require_provable(case)
+    known = tuple(check_schedule(case, schedule.operations) for schedule in start)
+    request = ProofRequest(
+        case, parse_objectives(objectives), resolution, known, worker_count(workers), watch
+    )
+    checkpoint = None if output is None else Checkpoint(output)
+    with watch.catching_ctrl_c():
+        front = prove_front(request, method, checkpoint=checkpoint, resume=resume, **options)
+        if confirm and front.status == "complete":
+            if checkpoint is not None:
+                checkpoint.save(front)
+            front = confirm_by_search(front, request)
+        front = stamped(front, watch)
+        if checkpoint is not None:
+            checkpoint.finish(front)
+    return front
+
+
+def heuristic_front(
+    case: CaseLike,
+    *,
+    algorithm: str = "emoabc",
+    strategy: str | None = None,
+    objectives: Objectives = None,
+    seed: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    settings: "ColonySettings | None" = None,
+    decoder: "CustomDecoder | None" = None,
+    output: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Front:
+    """A heuristic front. With a seed and no time limit, it is reproducible.
+
+    strategy: the decoder of emoabc and nsga2; `cfhi` by default.
+    iterations: generations of emoabc and nsga2, or moves of improve.
+    settings, decoder: for emoabc. A decoder maps (case, order of container indices) to operations.
+    """
+    watch = Watch(time_limit, progress)
+    require_choice("algorithm", algorithm, ALGORITHMS)
+    require_seed(seed)
+    if algorithm != "emoabc" and (settings is not None or decoder is not None):
+        raise InputError("settings and decoder belong to the algorithm emoabc")
+    if strategy is not None and (algorithm == "improve" or decoder is not None):
+        raise InputError("a strategy chooses a built-in decoder, which this run does not use")
+    case, workers = read_case(case), worker_count(workers)
+    common: dict[str, Any] = {
+        "objectives": parse_objectives(objectives),
+        "seed": seed,
+        "watch": watch,
+    }
+    if output is not None:
+        require_writable(output)
+    with watch.catching_ctrl_c():
+        if algorithm == "improve":
+            from heuristic.improve.algorithm import improve_front
+
+            front = improve_front(case, iterations=iterations, workers=workers, **common)
+        elif algorithm == "nsga2":
+            from heuristic.nsga2 import nsga2_front
+
+            front = nsga2_front(case, strategy=strategy or "cfhi", generations=iterations, **common)
+        else:
+            from heuristic.emoabc.algorithm import emoabc_front
+            from heuristic.emoabc.settings import ColonySettings
+
+            settings = (settings or ColonySettings()).with_iterations(iterations)
+            common |= {"strategy": strategy or "cfhi", "decoder": decoder, "settings": settings}
+            front = emoabc_front(case, workers=workers, **common)
+        front = stamped(front, watch)
+        if output is not None:
+            write_front(front, output)
+    return front
+
+
+def reference_front(
+    case: CaseLike,
+    *,
+    objectives: Objectives = None,
+    seed: int = 1,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Front:
+    """The exact front where that is in reach, else the best known one with proven bounds."""
+    from bridge import reference
+
+    case = read_case(case)
+    require_seed(seed)
+    watch = Watch(reference.default_seconds(case) if time_limit is None else time_limit, progress)
+    with watch.catching_ctrl_c():
+        front = reference.reference_front(
+            case,
+            objectives=parse_objectives(objectives),
+            seed=seed,
+            workers=worker_count(workers),
+            watch=watch,
+        )
+    return stamped(front, watch)
