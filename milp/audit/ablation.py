@@ -22,7 +22,7 @@ NODE_LIMIT = 30  # any feasible solution can be a witness
 
 @dataclass(frozen=True)
 class Ablation:
-    """`violation` is None if every solution passed the checker, which proves no redundancy."""
+    """`violation` is None if every solution passed the checker. That proves nothing."""
 
     family: str | None  # None for the whole model, as a control
     solutions: int
@@ -32,7 +32,7 @@ class Ablation:
 
 
 def ablations(cases: Sequence[Case], watch: Watch) -> Iterator[Ablation]:
-    """The control, and then each family. Later cases are tried only if earlier ones show nothing."""
+    """The control, then each family. A later case is tried only if earlier ones show nothing."""
     models = [build_model(case) for case in cases]
     names = [None, *(family.__name__ for family in FAMILIES)]
     for done, name in enumerate(names):

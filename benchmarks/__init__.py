@@ -1,0 +1,1 @@
+"""Speed and quality, measured. Run one at a time: `python -m benchmarks.NAME`."""

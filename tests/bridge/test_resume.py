@@ -1,0 +1,67 @@
+import json
+import signal
+
+import pytest
+
+import cranefront as cf
+from tests.support import bounds_hold, bundled_front, same_front, start_command, wait_until
+
+
+@pytest.mark.parametrize("method", ["milp", "search"])
+@pytest.mark.parametrize("name", ["front.json", "front.csv"])
+def test_a_time_limit_leaves_a_file_that_resumes(tmp_path, method, name):
+    options = {"method": method, "output": tmp_path / name}
+    assert cf.exact_front("paper-5", time_limit=0, **options).status == "partial"
+    front = cf.exact_front("paper-5", resume=True, **options)
+    assert front.status == "complete" and same_front(front.values, bundled_front("paper-5"))
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize(("method", "case"), [("milp", "terminal-7"), ("search", "paper-8")])
+def test_ctrl_c_and_kill_lose_nothing(tmp_path, stop, method, case):
+    path = tmp_path / "front.json"
+    process = start_command("exact", case, "-o", path, "--method", method, "--workers", 1)
+    wait_until(path.exists)
+    process.send_signal(stop)
+    output, _ = process.communicate(timeout=120)
+    assert (
+        process.returncode == (130 if stop == signal.SIGINT else -9) and "Traceback" not in output
+    )
+    assert bounds_hold(cf.read_front(path).bounds, bundled_front(case))
+    front = cf.exact_front(case, method=method, output=path, resume=True)
+    assert front.status == "complete" and same_front(front.values, bundled_front(case))
+
+
+def test_resume_refuses_another_question_or_a_changed_file_and_leaves_it_alone(tmp_path):
+    path = tmp_path / "front.json"
+    cf.exact_front("paper-5", time_limit=0, output=path)
+    saved = path.read_text()
+    for case, options, message in [
+        ("paper-4", {}, "another case"),
+        ("paper-5", {"method": "search"}, "the method milp, not search"),
+        ("paper-5", {"objectives": "energy"}, "the objectives"),
+        ("paper-5", {"resolution": 0.1}, "the resolution"),
+    ]:
+        with pytest.raises(cf.InputError, match=message):
+            cf.exact_front(case, output=path, resume=True, **options)
+    assert path.read_text() == saved
+    forged = json.loads(saved)
+    forged["progress"]["empty_zones"] = {"0": [[None, None, None]]}
+    path.write_text(json.dumps(forged))
+    with pytest.raises(cf.InputError, match="changed since it was saved"):
+        cf.exact_front("paper-5", output=path, resume=True)
+
+
+def test_forgetting_resume_does_not_destroy_the_progress(tmp_path):
+    cf.exact_front("paper-5", time_limit=0, output=tmp_path / "front.json")
+    cf.exact_front("paper-3", output=tmp_path / "front.json")
+    assert cf.read_front(tmp_path / "front.json.previous").progress is not None
+
+
+@pytest.mark.parametrize("method", ["milp", "search"])
+def test_a_hopeless_size_is_refused_unless_there_is_a_time_limit(method):
+    with pytest.raises(cf.InputError, match=r"too large.*cranefront gap.*time limit"):
+        cf.exact_front("paper-30", method=method)
+    front = cf.exact_front("paper-30", method=method, time_limit=1)
+    assert front.status == "partial" and 0 < front.lower_bounds["energy"] < front.values[:, 2].min()

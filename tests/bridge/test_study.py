@@ -1,0 +1,86 @@
+import csv
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import start_command, wait_until
+
+DESIGN = ["--sizes", 4, 15, "--runs", 3, "--effort", 0.01]
+RESULTS = ["table3.csv", "table3.md", "table3.tex", "runs.csv", "rank_tests.csv", "findings.md"]
+
+
+def finished(process):
+    output, _ = process.communicate(timeout=400)
+    assert process.returncode == 0, output
+    return output
+
+
+def contents(folder):
+    return {name: (folder / name).read_text() for name in RESULTS}
+
+
+def stored(folder):
+    return {path.name: path.stat().st_mtime_ns for path in folder.glob("runs/*.json")}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    assert "this far from optimal" in finished(
+        start_command("study", "-o", folder, *DESIGN, "--workers", 1)
+    )
+    return folder
+
+
+def test_it_writes_the_counterparts_of_table_3_and_figure_3(study):
+    rows = list(csv.DictReader((study / "table3.csv").read_text().splitlines()))
+    assert [(r["containers"], r["strategy"]) for r in rows] == [
+        (h, s) for h in ("4", "15") for s in ("cfhi", "cpdd", "cfdf")
+    ]
+    assert float(rows[0]["gap_at_least"]) == float(rows[0]["gap_at_most"]) > 0
+    assert float(rows[3]["gap_at_least"]) < float(rows[3]["gap_at_most"])
+    assert float(rows[3]["makespan_sd"]) > 0
+    assert "too few runs to tell" in (study / "findings.md").read_text()
+    assert r"$\pm$" in (study / "table3.tex").read_text()
+    assert "H = 15" in (study / "figure3.svg").read_text()
+
+
+def test_after_a_kill_it_repeats_nothing_and_more_workers_change_nothing(study, tmp_path):
+    process = start_command("study", "-o", tmp_path, *DESIGN, "--workers", 2)
+    wait_until(lambda: len(stored(tmp_path)) >= 5)
+    process.kill()
+    process.communicate(timeout=60)  # returns only when the workers have ended too
+    before = stored(tmp_path)
+    finished(start_command("study", "-o", tmp_path, *DESIGN, "--workers", 2))
+    assert before.items() <= stored(tmp_path).items()
+    assert contents(tmp_path) == contents(study)
+
+
+def test_a_dask_cluster_gives_the_same_although_a_worker_is_killed(study, tmp_path):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+
+    def dask(*arguments):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *arguments, *local]
+        return subprocess.Popen(
+            command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+
+    cluster = [dask("scheduler", "--port", str(port))]
+    cluster += [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    try:
+        process = start_command("study", "-o", tmp_path, *DESIGN, "--scheduler", address)
+        cluster.append(process)
+        wait_until(lambda: len(stored(tmp_path)) >= 2 or process.poll() is not None)
+        cluster[1].kill()
+        finished(process)
+    finally:
+        for member in cluster:
+            member.kill()
+            member.wait()
+    assert contents(tmp_path) == contents(study)

@@ -1,0 +1,54 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cranefront as cf
+from instances.varied import varied_case
+from tests.support import bundled_front, matches, same_front, yard
+
+
+def improve(case, iterations, **options):
+    return cf.heuristic_front(case, algorithm="improve", iterations=iterations, **options)
+
+
+@pytest.mark.parametrize("name", ["paper-5", "terminal-5", "rail-4", "onetruck-4", "threecranes-3"])
+def test_it_finds_small_exact_fronts(name):
+    assert same_front(improve(name, 2_000_000).values, bundled_front(name))
+
+
+def test_a_seed_and_a_budget_fix_the_result_on_any_number_of_cores():
+    one, three, other = (
+        improve("paper-30", 200_000, seed=s, workers=w) for s, w in [(5, 1), (5, 3), (6, 1)]
+    )
+    assert one.points == three.points != other.points
+
+
+def test_it_dominates_emoabc_at_the_papers_size():
+    assert matches(improve("paper-30", 2_000_000).values, cf.heuristic_front("paper-30").values)
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6), st.integers(1, 14), st.integers(1, 4))
+def test_every_feature_gives_checked_schedules(seed, containers, cranes):
+    case = varied_case(seed, containers, cranes)
+    front = improve(case, 20_000, seed=seed)
+    assert front.points and all(cf.check_schedule(case, p.operations) == p for p in front)
+
+
+def test_one_objective_gives_one_point_and_a_quay_is_solved():
+    times = [12, 41, 34, 6, 56, 3, 37, 48]
+    case = yard(
+        [((2 + n // 2 * 2, 0),) * 2 + ({"lift_time": t},) for n, t in enumerate(times)],
+        cranes=(1, 5, 9),
+    )
+    best = cf.exact_front(case, method="search", objectives="makespan")
+    assert improve(case, 300_000, objectives="makespan").values[:, 0] == pytest.approx(
+        best.values[:, 0]
+    )
+
+
+@pytest.mark.parametrize("algorithm", ["emoabc", "improve", "nsga2"])
+@pytest.mark.parametrize("containers", [1, 2000])
+def test_no_time_at_all_still_gives_a_front(algorithm, containers):
+    front = cf.heuristic_front(cf.generate_case(containers), algorithm=algorithm, time_limit=0)
+    assert len(front.points[0].operations) >= containers
