@@ -91,10 +91,9 @@ class Gap:
                 "better schedules show the first figure, and proven bounds the second."
             )
         covered = f"{self.indicators.hypervolume_ratio:.0%} of the exact front's hypervolume"
-        optimal = sum(point.gap_at_most <= 1e-6 for point in self.points)
         return (
-            f"{subject} is {percent_range(at_least, at_most)} from optimal ({basis}; "
-            f"{optimal} on the exact front), and covers {covered}."
+            f"{subject} is {percent_range(at_least, at_most)} from optimal ({basis}), "
+            f"and covers {covered}."
         )
 
     def notes(self) -> list[str]:
@@ -108,7 +107,7 @@ class Gap:
             )
             notes.append(
                 f"Of the hypervolume, the decoder cannot express {self.blame.decoder:.0%} and the "
-                f"search over orders misses another {self.blame.colony:.0%}. {basis}."
+                f"colony misses another {self.blame.colony:.0%}. {basis}."
             )
         room = median(point.gap_at_most for point in self.reference_points)
         if room > LOOSE:

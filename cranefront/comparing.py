@@ -22,6 +22,8 @@ from railyard.schedule import Objective, parse_objectives
 from railyard.watch import Progress, Watch
 from railyard.workers import worker_count
 
+WRITING_SECONDS = 3.0  # kept back from the time limit for the report
+
 
 def find_gap(
     case: CaseLike,
@@ -59,7 +61,8 @@ def find_gap(
         if front is None:
             front, best_orders = _run_colony(case, strategy, chosen, seed, workers, watch)
         known = tuple(point for f in (front, best_orders) if isinstance(f, Front) for point in f)
-        proving = watch.phase()
+        for_writing = min(0.2 * watch.remaining, WRITING_SECONDS) if output is not None else 0
+        proving = watch.phase(watch.remaining - for_writing)
         reference = reference_front(
             case, objectives=chosen, known=known, seed=seed, workers=workers, watch=proving
         )

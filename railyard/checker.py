@@ -42,7 +42,7 @@ def check_schedule(case: Case, operations: Iterable[Operation]) -> Schedule:
     truck_energy = _follow_trucks(case, by_container, faults)
     _check_after(case, by_container, faults)
     _refuse(faults)  # paths mean nothing while a crane is in two places at once
-    stands = _stands(case, timed)
+    stands = paths.stands_on_grid(case, ((t.start, t.move) for t in timed))
     _refuse(_collisions(case, stands, timed))
 
     distances = np.abs(np.diff(paths.least_moving_paths(case, stands).x)).sum(axis=1)
@@ -68,7 +68,11 @@ def false_claims(schedule: Schedule, claims: Iterable[float | None]) -> list[str
 
 def crane_paths(case: Case, schedule: Schedule) -> paths.Paths:
     """Where each gantry is over time, moving aside only as far as needed."""
-    return paths.least_moving_paths(case, _stands(case, resolve(case, schedule.operations)))
+    moves = [(t.start, t.move) for t in resolve(case, schedule.operations)]
+    coarse = paths.least_moving_paths(case, paths.stands_on_grid(case, moves))
+    # On the stands' own grid a gantry may creep. These instants let it wait and then go.
+    finer = paths.stands_on_grid(case, moves, paths.latest_departures(case, coarse))
+    return paths.least_moving_paths(case, finer)
 
 
 def resolve(case: Case, operations: Iterable[Operation]) -> list[TimedMove]:
@@ -206,10 +210,6 @@ def _check_after(case: Case, by_container: list[list[TimedMove]], faults: list[s
                     f"{group[0]} must come after container {delivery.operation.container}, "
                     f"which is delivered at {delivery.end:.6g} s"
                 )
-
-
-def _stands(case: Case, timed: list[TimedMove]) -> paths.Stands:
-    return paths.stands_on_grid(case, ((t.start, t.move) for t in timed))
 
 
 def _collisions(case: Case, stands: paths.Stands, timed: list[TimedMove]) -> list[str]:

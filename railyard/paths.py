@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from railyard.case import Case
 from railyard.motion import Move, start_position
@@ -30,12 +30,14 @@ class Paths(NamedTuple):
     x: Floats
 
 
-def stands_on_grid(case: Case, timed_moves: Iterable[tuple[float, Move]]) -> Stands:
+def stands_on_grid(
+    case: Case, timed_moves: Iterable[tuple[float, Move]], more_instants: ArrayLike = ()
+) -> Stands:
     stands = [(k, start_position(case, k).x, 0.0, 0.0) for k in range(len(case.cranes))]
     for start, move in timed_moves:
         stands += [(move.crane, x, start + begin, start + end) for x, begin, end in move.stands]
     spans = np.array([stand[2:] for stand in stands]).clip(min=0.0)
-    times = np.unique(spans)
+    times = np.union1d(spans, more_instants)
     x = np.full((len(case.cranes), len(times)), np.nan)
     for stand, (first, last) in zip(stands, np.searchsorted(times, spans).tolist(), strict=True):
         x[stand[0], first : last + 1] = stand[1]
@@ -61,6 +63,13 @@ def least_moving_paths(case: Case, stands: Stands) -> Paths:
             path.append(x)
         paths[crane] = path
     return Paths(stands.times, paths)
+
+
+def latest_departures(case: Case, paths: Paths) -> Floats:
+    """When each gantry would have to set off to make each of its steps at full speed."""
+    speeds = np.array([[crane.gantry_speed] for crane in case.cranes])
+    departures = paths.times[1:] - np.abs(np.diff(paths.x)) / speeds
+    return departures[departures > paths.times[:-1] + 1e-6]
 
 
 def _lowest_paths(times: Floats, stands: Floats, speeds: list[float], safety: float) -> Floats:

@@ -81,8 +81,12 @@ def _panel(
 ) -> Chart:
     colours, shapes = zip(*_LOOKS[: len(names)], strict=True)
     place: dict[str, Any] = {
-        "x": alt.X(f"{x}:Q", title=label_of(x), scale=alt.Scale(zero=False, padding=10)),
-        "y": alt.Y(f"{y}:Q", title=label_of(y), scale=alt.Scale(zero=False, padding=10)),
+        "x": alt.X(
+            f"{x}:Q", title=label_of(x), scale=alt.Scale(zero=False, nice=False, padding=14)
+        ),
+        "y": alt.Y(
+            f"{y}:Q", title=label_of(y), scale=alt.Scale(zero=False, nice=False, padding=14)
+        ),
     }
     look: dict[str, Any] = {
         "color": alt.Color("series:N", scale=alt.Scale(domain=names, range=colours)),

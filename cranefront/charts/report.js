@@ -2,7 +2,7 @@
   const data = JSON.parse(document.getElementById("data").textContent);
   const menu = document.getElementById("choice");
   const caption = document.getElementById("chosen");
-  const options = { actions: false, renderer: "svg" };
+  const options = { actions: false, renderer: "svg", logLevel: 1 };
   const choices = new Map(data.choices.map((choice) => [choice.key, choice]));
   for (const choice of data.choices) menu.add(new Option(choice.name, choice.key));
 

@@ -34,9 +34,15 @@ class Routings(NamedTuple):
     travel: Floats  # seconds from there
     head: Floats  # the earliest start
     floor: Floats  # [routing, objective]
+    is_sharp: NDArray[np.bool_]  # [routing, objective]: the floor is the routing's true optimum
 
     def where(self, rows: NDArray[np.bool_] | Indices) -> "Routings":
         return Routings._make(array[rows] for array in self)
+
+    def rough_in(self, zone: Floats) -> list[int]:
+        """The rows in a zone whose floors could still rise in an objective that limits it."""
+        is_rough = (~self.is_sharp & np.isfinite(zone)).any(axis=1)
+        return np.flatnonzero(is_rough & reach_a_zone(self.floor, zone[None])).tolist()
 
 
 def reach_a_zone(floors: Floats, zones: Floats) -> NDArray[np.bool_]:
@@ -53,7 +59,7 @@ def routings_of(data: ModelData, ops: list[Op], floor: Floats, zones: Floats) ->
     `ops` are sorted by crane, and `floor` is the assignment's bound from the cheapest routes.
     """
     nothing = np.empty((1, 0), np.int64)
-    joint = Routings(nothing, nothing, np.empty((1, 0)), np.empty((1, 0)), floor[None])
+    joint = Routings(nothing, nothing, np.empty((1, 0)), np.empty((1, 0)), floor[None], _rough(1))
     for k in data.cranes:
         own = [n for n, op in enumerate(ops) if op[2] == k]
         if not own:
@@ -69,10 +75,15 @@ def routings_of(data: ModelData, ops: list[Op], floor: Floats, zones: Floats) ->
         if len(left) > MAX_ROUTINGS:
             return None
         columns = (
-            np.hstack([a[left], b[right]]) for a, b in zip(joint[:-1], routes[:-1], strict=True)
+            np.hstack([a[left], b[right]]) for a, b in zip(joint[:-2], routes[:-2], strict=True)
         )
-        joint = Routings._make([*columns, floors[left, right]])
+        joint = Routings._make([*columns, floors[left, right], _rough(len(left))])
     return joint
+
+
+def _rough(count: int) -> NDArray[np.bool_]:
+    """A routing fixes the empty travel, and only bounds the other two objectives."""
+    return np.tile([False, True, False], (count, 1))
 
 
 @cache
@@ -98,7 +109,9 @@ def _routes(data: ModelData, ops: list[Op], own: list[int]) -> Routings:
     rank = np.argsort(orders, axis=1)
     by_op = (np.arange(len(orders))[:, None], rank)
     previous = np.array([*own, len(ops)])[before]
-    return Routings(previous[by_op], rank, legs[..., 0][by_op], head[by_op], floor)
+    return Routings(
+        previous[by_op], rank, legs[..., 0][by_op], head[by_op], floor, _rough(len(floor))
+    )
 
 
 def _combined(floor: Floats, route_floor: Floats) -> Floats:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milp.exact.routes import reach_a_zone
+from milp.exact.routes import Routings, reach_a_zone
 from milp.exact.screening import Screen, can_screen
 from milp.exact.tightening import Tightener, equal_truck_cuts
 from milp.repaired.data import ModelData
@@ -13,7 +13,7 @@ from milp.repaired.solution import earliest_operations, read_choices
 from milp.repaired.stated import earliest_times, stated_schedule
 from milp.rows import Model
 from milp.solvers.highs import BRANCHING_ONLY, EXACT, Highs
-from milp.solvers.matrix import Cut, Floats, Matrix, Query, Solver
+from milp.solvers.matrix import Answer, Cut, Floats, Matrix, Query, Solver
 from milp.solvers.other import PyomoSolver
 from railyard.checker import check_schedule
 from railyard.errors import ScheduleError
@@ -22,6 +22,8 @@ from railyard.watch import Watch
 
 # A solver's bound is trusted to this share of itself.
 BOUND_TOLERANCE = 1e-7
+# A subproblem that takes more nodes than this is split into its routings.
+GLANCE_NODES = 30
 
 
 class Result(NamedTuple):
@@ -39,12 +41,14 @@ class Subproblems:
         self._matrix = matrix = Matrix(model)
         self._objectives = matrix.columns(map(model.component, OBJECTIVE_VARIABLES.values()))
         self._solver: Solver
+        self._glance: Solver  # gives up on a subproblem that is not easy
         if solver == "highs":
             scale = np.ones(len(matrix.variables))
             scale[self._objectives[2]] = _energy_unit(self._data)
             self._solver = Highs(matrix, BRANCHING_ONLY if tuned else EXACT, scale)
+            self._glance = Highs(matrix, {**BRANCHING_ONLY, "mip_max_nodes": GLANCE_NODES}, scale)
         else:
-            self._solver = PyomoSolver(matrix, solver)
+            self._solver = self._glance = PyomoSolver(matrix, solver)
         # What strengthens our own model need not be valid for a user's variant of it.
         strengthen = tuned and not custom
         self._cuts = equal_truck_cuts(matrix, self._data) if strengthen else ()
@@ -62,19 +66,35 @@ class Subproblems:
     def solve(self, cell: int, zone: Floats, zones: Floats, step: float, watch: Watch) -> Result:
         """Work on one of the cell's open `zones`.
 
-        Unless stopped, this finds a schedule that shrinks the zone, or proves some zone empty.
+        Unless stopped, this finds a schedule that shrinks the zone, proves some zone empty, or
+        raises bounds so that the next call gets further.
         """
         query = self._query(self._main, zone)
-        if self._tightener is not None:
-            routings = self._tightener.routings(cell, zones)
-            if routings is not None:
-                is_empty = [not reach_a_zone(routings.floor, other[None]).any() for other in zones]
-                if any(is_empty):
-                    return Result(None, zones[is_empty], 0)
-            query = self._tightener.restrict(query, cell, zone, routings)
+        if self._tightener is None:
+            return self._settle(query, zone, step, watch)
+        routings = self._tightener.routings(cell, zones)
+        if routings is None:
+            return self._settle(
+                self._tightener.restrict(query, cell, zone, None), zone, step, watch
+            )
+        is_empty = [not reach_a_zone(routings.floor, other[None]).any() for other in zones]
+        if any(is_empty):
+            return Result(None, zones[is_empty], 0)
+        query = self._tightener.restrict(query, cell, zone, routings)
+        if not (rough := routings.rough_in(zone)):
+            return self._settle(query, zone, step, watch)
+        glance = self._glance.solve(query, watch)
+        if glance.status != "stopped":
+            return self._settle(query, zone, step, watch, glance)
+        solves = sum(self._sharpen(cell, routings, row, zone, zones, watch) for row in rough)
+        return Result(None, np.empty((0, 3)), 1 + solves)
+
+    def _settle(
+        self, query: Query, zone: Floats, step: float, watch: Watch, answer: Answer | None = None
+    ) -> Result:
         solves = 0
         while True:
-            answer, solves = self._solver.solve(query, watch), solves + 1
+            answer, solves = answer or self._solver.solve(query, watch), solves + 1
             empty = np.array([zone])
             empty[0, self._main] = min(answer.bound * (1 - BOUND_TOLERANCE), zone[self._main])
             if answer.values is None:
@@ -85,7 +105,28 @@ class Subproblems:
             if watch.should_stop():
                 return Result(None, empty, solves)
             # Only the solver's tolerances let these choices in. Forbid them, and ask again.
-            query = query._replace(cuts=(*query.cuts, self._forbid(answer.values)))
+            query, answer = query._replace(cuts=(*query.cuts, self._forbid(answer.values))), None
+
+    def _sharpen(
+        self, cell: int, routings: Routings, row: int, zone: Floats, zones: Floats, watch: Watch
+    ) -> int:
+        """Raise one routing's floor to its least makespan and energy. Returns the solves made.
+
+        With its arcs fixed that is quick, and it serves all of the cell's zones at once.
+        """
+        assert self._tightener is not None
+        solves = 0
+        for column in np.flatnonzero(np.isfinite(zone) & ~routings.is_sharp[row]).tolist():
+            if watch.should_stop() or not reach_a_zone(routings.floor[row], zone[None]):
+                break
+            cap = np.full(3, np.inf)  # a floor beyond every zone is as good as any higher one
+            cap[column] = zones[np.isfinite(zones[:, column]), column].max() * 1.001
+            alone = routings.where(np.array([row]))
+            query = self._tightener.restrict(self._query(column, cap), cell, cap, alone)
+            bound = min(self._solver.solve(query, watch).bound, cap[column]) * (1 - BOUND_TOLERANCE)
+            routings.floor[row, column] = max(routings.floor[row, column], bound)
+            routings.is_sharp[row, column], solves = True, solves + 1
+        return solves
 
     def _query(self, objective: int, zone: Floats) -> Query:
         matrix = self._matrix

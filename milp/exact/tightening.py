@@ -1,4 +1,4 @@
-"""Strengthening, part 4: the bounds and cuts that one assignment and one zone put on the model.
+"""Strengthening, part 5: the bounds and cuts that one assignment and one zone put on the model.
 
 HiGHS's presolve turns the narrow time windows into small big-Ms, and drops what is fixed.
 """
@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from milp.exact.deadlock import is_free_of_deadlock
 from milp.exact.routes import NOISE, Routings, reach_a_zone, routings_of
 from milp.exact.screening import Screen
 from milp.exact.waiting import with_waiting
@@ -15,6 +16,7 @@ from milp.repaired.data import START, ModelData, Op
 from milp.solvers.matrix import Cut, Floats, Matrix, Query
 
 CACHED_ASSIGNMENTS = 8
+MAX_ORDERED_ROUTINGS = 5_000
 
 
 class Tightener:
@@ -34,6 +36,7 @@ class Tightener:
             data, ops = self._screen.data, self._screen.ops(assignment)
             routings = routings_of(data, ops, self._screen.floors[assignment], zones)
             if routings is not None:
+                routings = routings.where(is_free_of_deadlock(data, ops, routings))
                 routings = with_waiting(data, ops, routings, zones)
             recent = list(self._cache.items())[-CACHED_ASSIGNMENTS:]
             self._cache = dict([*recent, (assignment, (zones, routings))])  # threads may be reading
@@ -59,8 +62,26 @@ class Tightener:
             routings = routings.where(reach_a_zone(routings.floor, zone[None]))
             upper[self._arcs] = 0
             upper[columns(model.u[arc] for arc in _arcs_used(ops, routings))] = 1
-            lower[starts] = np.minimum(routings.head.min(axis=0) * (1 - NOISE), deadline)
+            lower[starts] = routings.head.min(axis=0, initial=deadline) * (1 - NOISE)
+            if 0 < len(routings.rank) <= MAX_ORDERED_ROUTINGS:
+                self._fix_known_orders(ops, _always_before(data, ops, routings), lower, upper)
         return Query(query.cost, lower, upper, query.cuts + tuple(map(self._haul_cut, relays)))
+
+    def _fix_known_orders(
+        self, ops: list[Op], before: np.ndarray, lower: Floats, upper: Floats
+    ) -> None:
+        """What ends before something else starts cannot give way to it, or follow it on a truck."""
+        model, column, data = self._model, self._matrix.column, self._screen.data
+        for a, b in np.argwhere(before).tolist():
+            first, second = ops[a], ops[b]
+            if (clash := data.clash_between.get((first, second))) is not None:
+                lower[column[model.w[clash.order]]] = 1
+            elif (clash := data.clash_between.get((second, first))) is not None:
+                upper[column[model.w[clash.order]]] = 0
+            if (first[1], second[1]) == ("pick", "release") and first[0] != second[0]:
+                upper[
+                    self._matrix.columns(model.v[second[0], first[0], m] for m in data.trucks)
+                ] = 0
 
     def _haul_cut(self, relay: tuple[int, int, int]) -> Cut:
         """Constraints 13 and 14 together, with no big M: the release follows pick and haul."""
@@ -80,6 +101,17 @@ def _arcs_used(ops: list[Op], routings: Routings) -> list[tuple[int | str, ...]]
     used = np.zeros((len(ops) + 1, len(ops)), bool)
     used[routings.previous, np.arange(len(ops))] = True
     return [(*sources[a], *ops[b]) for a, b in np.argwhere(used).tolist()]
+
+
+def _always_before(data: ModelData, ops: list[Op], routings: Routings) -> np.ndarray:
+    """[a, b]: in every routing, a chain of routes and precedences leads from a to b."""
+    cranes, rank = np.array([op[2] for op in ops]), routings.rank
+    before = (cranes[:, None] == cranes) & (rank[:, :, None] < rank[:, None, :])
+    for earlier, later in data.precedences(ops):
+        before[:, earlier, later] = True
+    for via in range(len(ops)):
+        before |= before[:, :, via, None] & before[:, None, via, :]
+    return before.all(axis=0)
 
 
 def equal_truck_cuts(matrix: Matrix, data: ModelData) -> tuple[Cut, ...]:

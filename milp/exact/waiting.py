@@ -1,4 +1,4 @@
-"""Strengthening, part 3: the waiting that a routing cannot avoid, whatever the solver chooses."""
+"""Strengthening, part 4: the waiting that a routing cannot avoid, whatever the solver chooses."""
 
 import numpy as np
 
@@ -34,15 +34,12 @@ def _ending_at(routings: Routings, makespan: Floats, zones: Floats) -> Routings:
 
 def _fixed_lags(data: ModelData, ops: list[Op]) -> list[tuple[int, int, float]]:
     """A release follows its pick by at least the quickest haul, and `after` holds."""
-    first = {op[0]: n for n, op in enumerate(ops) if op[1] != "release"}
-    last = {op[0]: n for n, op in enumerate(ops) if op[1] != "pick"}
-    pairs = [(last[i], first[j], 0.0) for i, j in data.after]
-    pairs += [
-        (first[i], last[i], min(data.haul(i, m) for m in data.trucks))
-        for i in first
-        if first[i] != last[i]
-    ]
-    return [(a, b, data.moves[ops[a]].duration + gap) for a, b, gap in pairs]
+    lags = []
+    for a, b in data.precedences(ops):
+        i = ops[a][0]
+        haul = min(data.haul(i, m) for m in data.trucks) if i == ops[b][0] else 0.0
+        lags.append((a, b, data.moves[ops[a]].duration + haul))
+    return lags
 
 
 def _wait_for_a_truck(data: ModelData, ops: list[Op], routings: Routings, head: Floats) -> None:

@@ -74,6 +74,13 @@ class ModelData:
         here = motion.truck_start(self.case, m - 1) if i == START else self._ends(i)[1]
         return motion.drive_seconds(self.truck(m), here, self._ends(j)[0], loaded=False)
 
+    def precedences(self, ops: list[Op]) -> list[tuple[int, int]]:
+        """Pairs of places in `ops` of which the first must end before the second starts."""
+        first = {op[0]: n for n, op in enumerate(ops) if op[1] != "release"}
+        last = {op[0]: n for n, op in enumerate(ops) if op[1] != "pick"}
+        relays = [(first[i], last[i]) for i in first if first[i] != last[i]]
+        return [(last[i], first[j]) for i, j in self.after] + relays
+
     def _ends(self, i: int) -> tuple[float, float]:
         box = self.case.containers[i - 1]
         return motion.position(self.case, *box.origin).x, motion.position(self.case, *box.target).x
