@@ -1,7 +1,14 @@
 """The moves of the annealing (compiled). Each describes one trial, or returns False."""
 
-import math
-
+from heuristic.improve.draws import (
+    below,
+    container_like,
+    length,
+    position_like,
+    position_near,
+    signed_length,
+    window,
+)
 from heuristic.improve.edits import (
     add_piece,
     apply_edits,
@@ -43,22 +50,6 @@ def propose(state: State, sweep: int) -> bool:
     return _sort_by_time(state)
 
 
-@inline
-def _below(state: State, count: int) -> int:
-    return int(uniform(state) * count)
-
-
-@lean
-def _length(state: State, most: int) -> int:
-    """From 1 to `most`, each order of magnitude as likely as the next."""
-    return min(int(math.exp(uniform(state) * math.log(most + 1.0))), most)
-
-
-@lean
-def _offset(state: State, most: int) -> int:
-    return _length(state, most) * (2 * _below(state, 2) - 1)
-
-
 @lean
 def _within_after(state: State, container: int, position: int) -> int:
     """The nearest position that lies after the predecessors and before the successors."""
@@ -74,30 +65,32 @@ def _within_after(state: State, container: int, position: int) -> int:
 
 @lean
 def _reinsert(state: State, container: int, position: int, new_way: bool) -> bool:
+    """With the position NONE, one that suits the way is drawn."""
     token = state.tokens[state.first_at[container]]
     crane, releaser, trucks = token["crane"], token["releaser"], len(state.tables.trucks)
     if new_way:
-        crane = releaser = _below(state, len(state.routes))
+        crane = releaser = below(state, len(state.routes))
         if trucks and len(state.routes) > 1 and uniform(state) < 0.5:
-            releaser = (crane + 1 + _below(state, len(state.routes) - 1)) % len(state.routes)
+            releaser = (crane + 1 + below(state, len(state.routes) - 1)) % len(state.routes)
+    if position == NONE:
+        position = position_near(state, container, crane, releaser)
     first = _within_after(state, container, position)
     last = min(first + int(5 * uniform(state) ** 2), state.status[0]["size"])
-    return move_container(state, container, crane, releaser, _below(state, trucks), first, last)
+    return move_container(state, container, crane, releaser, below(state, trucks), first, last)
 
 
 @lean
 def _relocate(state: State) -> bool:
     """One container, or two, to another place, another way, or both."""
-    size, count = state.status[0]["size"], len(state.first_at)
-    container = _below(state, count)
+    size, container = state.status[0]["size"], below(state, len(state.first_at))
     here, draw = state.first_at[container], uniform(state)
     position = (
-        here if draw < 0.15 else here + _offset(state, 8) if draw < 0.4 else _below(state, size + 1)
+        here if draw < 0.15 else max(here + signed_length(state, 8), 0) if draw < 0.4 else NONE
     )
     if not _reinsert(state, container, position, draw < 0.15 or uniform(state) < 0.6):
         return False
     if uniform(state) < 0.1:
-        other = state.tokens[(here + _offset(state, size)) % size]["container"]
+        other = state.tokens[(here + signed_length(state, size)) % size]["container"]
         if other != container and not _reinsert(state, other, state.first_at[other], True):
             return False
     apply_edits(state)
@@ -107,10 +100,11 @@ def _relocate(state: State) -> bool:
 @lean
 def _swap(state: State) -> bool:
     """Two containers change places, and half of the time their ways too."""
-    size, a = state.status[0]["size"], _below(state, len(state.first_at))
-    draw = uniform(state)
-    position = state.first_at[a] + _offset(state, 8) if draw < 0.25 else _below(state, size)
-    b = state.tokens[position % size]["container"]
+    size, a = state.status[0]["size"], below(state, len(state.first_at))
+    if uniform(state) < 0.25:
+        b = state.tokens[(state.first_at[a] + signed_length(state, 8)) % size]["container"]
+    else:
+        b = container_like(state, a)
     if a == b:
         return False
     keep_ways = uniform(state) < 0.5
@@ -130,7 +124,7 @@ def _swap(state: State) -> bool:
 def _shift_operation(state: State) -> bool:
     """One operation a little earlier or later: this interleaves picks and releases."""
     size = state.status[0]["size"]
-    position, offset = _below(state, size), _offset(state, 6)
+    position, offset = below(state, size), signed_length(state, 6)
     target = position + offset + (offset > 0)
     if not 0 <= target <= size:
         return False
@@ -146,10 +140,15 @@ def _exchange_blocks(state: State) -> bool:
     size = state.status[0]["size"]
     if size < 2:
         return False
-    middle = 1 + _below(state, size - 1)
-    short, long = _length(state, size), 1 + _below(state, size)
-    before, behind = (short, long) if uniform(state) < 0.5 else (long, short)
-    start, stop = middle - 1 - (before - 1) % middle, middle + 1 + (behind - 1) % (size - middle)
+    middle = 1 + below(state, size - 1)
+    start = position_like(state, middle, 0, middle)
+    stop = position_like(state, middle, middle + 1, size + 1)
+    draw = uniform(state)
+    if draw < 0.2:
+        start = middle - length(state, middle)
+        stop = position_like(state, start, middle + 1, size + 1)
+    elif draw < 0.4:
+        stop = middle + length(state, size - middle)
     add_piece(state, 0, start)
     add_piece(state, middle, stop)
     add_piece(state, start, middle)
@@ -158,17 +157,9 @@ def _exchange_blocks(state: State) -> bool:
 
 
 @lean
-def _window(state: State, longest: int) -> tuple[int, int]:
-    size = state.status[0]["size"]
-    length = min(1 + _length(state, longest), size)
-    start = _below(state, size - length + 1)
-    return start, start + length
-
-
-@lean
 def _reverse(state: State) -> bool:
     """A run in the opposite order. A relay that lies wholly inside keeps its pick first."""
-    start, stop = _window(state, 2 * LONGEST_WINDOW)
+    start, stop = window(state, 2 * LONGEST_WINDOW)
     for position in range(stop - 1, start - 1, -1):
         container = state.tokens[position]["container"]
         first, last = state.first_at[container], state.last_at[container]
@@ -180,13 +171,13 @@ def _reverse(state: State) -> bool:
 @lean
 def _reorder_one_crane(state: State) -> bool:
     """Rotate or reverse one crane's operations within a run, while the others keep their places."""
-    start, stop = _window(state, LONGEST_WINDOW)
+    start, stop = window(state, LONGEST_WINDOW)
     crane, count = state.tokens[start]["crane"], 0
     for position in range(start, stop):
         count += state.tokens[position]["crane"] == crane
     if count < 2:
         return False
-    turn = _below(state, count)  # 0 reverses
+    turn = below(state, count)  # 0 reverses
     source = start if turn else state.previous_on[stop, crane]
     for _ in range(turn):
         source = state.next_on[source + 1, crane]
@@ -207,9 +198,9 @@ def _swap_trucks(state: State) -> bool:
     trucks = len(state.tables.trucks)
     if trucks < 2:
         return False
-    a = _below(state, trucks)
-    b = (a + 1 + _below(state, trucks - 1)) % trucks
-    start, stop = _window(state, 2 * LONGEST_WINDOW)
+    a = below(state, trucks)
+    b = (a + 1 + below(state, trucks - 1)) % trucks
+    start, stop = window(state, 2 * LONGEST_WINDOW)
     changed = False
     for position in range(start, stop):
         token = state.tokens[copy_token(state, position)]
@@ -222,7 +213,7 @@ def _swap_trucks(state: State) -> bool:
 @lean
 def _sort_by_time(state: State) -> bool:
     """Bring a run into the order of time, so that nearby positions are nearby moments."""
-    start, stop = _window(state, 2 * LONGEST_WINDOW)
+    start, stop = window(state, 2 * LONGEST_WINDOW)
     offset, scratch = first_slot(state.line), scratch_start(state)
     changed = False
     for position in range(start, stop):
@@ -249,10 +240,10 @@ def sweep_key(x: float, crane: int, safety: float, sweep: int) -> float:
 def _reassign_in_sweep(state: State, sweep: int) -> bool:
     """Hand up to three containers to neighbouring cranes, each at its place in the sweep."""
     tables, size, offset = state.tables, state.status[0]["size"], first_slot(state.line)
-    position, previous, before_previous = _below(state, size), NONE, NONE
-    for _ in range(_length(state, 3)):
+    position, previous, before_previous = below(state, size), NONE, NONE
+    for _ in range(length(state, 3)):
         token = state.tokens[position]
-        container, crane = token["container"], token["crane"] + 2 * _below(state, 2) - 1
+        container, crane = token["container"], token["crane"] + 2 * below(state, 2) - 1
         if not 0 <= crane < len(state.routes):
             crane = 2 * token["crane"] - crane
         if container in (previous, before_previous) or not 0 <= crane < len(state.routes):
@@ -268,6 +259,6 @@ def _reassign_in_sweep(state: State, sweep: int) -> bool:
         if not move_container(state, container, crane, crane, NONE, place, place):
             return False
         previous, before_previous = container, previous
-        position = (position + _offset(state, size)) % size
+        position = (position + signed_length(state, size)) % size
     apply_edits(state)
     return True

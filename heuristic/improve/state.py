@@ -45,6 +45,7 @@ class State(NamedTuple):
     placed: Records  # the tokens that are on `line`
     links: Records
     busy: Floats  # [position, crane]: seconds of travel and work before the position
+    x_before: Floats  # [position, crane]: where the crane's last operation before it ends
     previous_on: Indices  # [position, crane]: the crane's last position before it, or NONE
     next_on: Indices  # [position, crane]: its first position from there on, or `size`
     first_at: Indices  # for each container, the position of its first operation
@@ -68,6 +69,7 @@ def new_state(tables: Tables, rng: Generator) -> State:
         placed=np.zeros(most, TOKEN),
         links=np.zeros(most, LINK),
         busy=np.zeros((most + 1, cranes)),
+        x_before=np.tile(tables.cranes["x"], (most + 1, 1)),
         previous_on=np.full((most + 1, cranes), NONE, np.int64),
         next_on=np.zeros((most + 1, cranes), np.int64),
         first_at=np.zeros(containers, np.int64),
@@ -118,8 +120,10 @@ def adopt(state: State, changed_from: int) -> None:
         link["first_y"] = move["first_y"]
         for k in range(cranes):
             state.busy[position + 1, k] = state.busy[position, k]
+            state.x_before[position + 1, k] = state.x_before[position, k]
             state.previous_on[position + 1, k] = state.previous_on[position, k]
         state.busy[position + 1, crane] += link["seconds"] + move["duration"]
+        state.x_before[position + 1, crane] = move["last_x"]
         state.previous_on[position + 1, crane] = position
         if token["kind"] != RELEASE:
             state.first_at[container] = position

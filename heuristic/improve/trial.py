@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristic.improve.state import State, scratch_start, slot_before
+from heuristic.improve.state import State, scratch_start, slot_before, uniform
 from railyard.compiled import inline, lean
 from railyard.tables import PICK, RELEASE, Record
 from railyard.timeline import (
@@ -23,6 +23,8 @@ AIM_FIELDS = (
     "sharpness smoothing"
 )
 Aim = Record
+
+ALWAYS_DECODED = 30  # operations in an order
 
 
 @inline
@@ -62,6 +64,11 @@ def estimate(state: State, aim: Aim, hoped_saving: float) -> float:
         else:
             gantry_seconds, kilojoules = _follow_kept_range(state, start, stop)
         empty_travel, energy = empty_travel + gantry_seconds, energy + kilojoules
+    # A trial that keeps every route only interleaves them anew. In a long order that rarely
+    # matters, yet it would take most of the decoding time.
+    change = abs(empty_travel - status["empty_travel"]) + abs(energy - status["energy"])
+    if change <= 1e-12 * energy and uniform(state) * status["size"] > ALWAYS_DECODED:
+        return np.inf
     longest = growth = mean = 0.0
     for crane in range(len(routes)):
         busy = routes[crane]["busy"]
