@@ -1,0 +1,63 @@
+"""Time and memory at ten times the paper's largest size. Linear growth would be a factor of 10."""
+
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+
+import cranefront as cf
+from benchmarks.measuring import show
+from milp.relaxation.model import build_relaxation
+
+SIZES = (120, 1200)
+
+
+def jobs(containers: int, folder: Path) -> dict[str, Callable[[], object]]:
+    case = cf.generate_case(containers)
+    front = cf.Front(case, (cf.decode_order(case, range(containers)),) * 5)
+    cf.write_front(front, folder / "front.json")
+    return {
+        "EMOABC, one core": lambda: cf.heuristic_front(case, workers=1),
+        "improve, a million moves": lambda: cf.heuristic_front(
+            case, algorithm="improve", objectives="makespan", iterations=10**6, workers=1
+        ),
+        "read and check 5 schedules": lambda: cf.read_front(folder / "front.json"),
+        "build the relaxation": lambda: build_relaxation(case, with_rounds=False),
+        "write the report": lambda: cf.write_report(front, folder / "report.html"),
+    }
+
+
+def measure(job: Callable[[], object]) -> tuple[float, float]:
+    began = time.perf_counter()
+    job()
+    seconds = time.perf_counter() - began
+    tracemalloc.start()
+    job()
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return seconds, megabytes
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for job in jobs(5, Path(folder)).values():
+            job()
+        small, large = (
+            {n: measure(job) for n, job in jobs(h, Path(folder)).items()} for h in SIZES
+        )
+    rows = [
+        [
+            name,
+            *(
+                f"{a:.2f} → {b:.2f} (× {b / a:.1f})"
+                for a, b in zip(small[name], large[name], strict=True)
+            ),
+        ]
+        for name in small
+    ]
+    show(f"From H = {SIZES[0]} to H = {SIZES[1]:,}", ["Job", "Time (s)", "Allocated (MB)"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+"""The paper's 1,200 EMOABC runs. Target: ten minutes on two cores.
+
+They are stored in a new folder, from which `cranefront study -o FOLDER` goes on.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+from benchmarks.measuring import show
+from bridge.study.running import perform_all
+from bridge.study.tasks import PAPER_SIZES, Design
+from railyard.watch import Watch
+from railyard.workers import worker_count
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    runs = parser.parse_args().folder / "runs"
+    if runs.exists():
+        parser.error(f"{runs} exists, and stored runs would not be timed")
+    tasks = [task for task in Design(PAPER_SIZES).tasks() if task.kind == "run"]
+    began = time.perf_counter()
+    results = perform_all(tasks, runs, worker_count(None), None, Watch())
+    show(
+        "The study's runs",
+        ["Runs", "Time (s)"],
+        [[len(results), round(time.perf_counter() - began)]],
+    )
+
+
+if __name__ == "__main__":
+    main()
