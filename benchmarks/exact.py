@@ -81,16 +81,16 @@ def main() -> None:
     header = ["Method", "H", "Complete", "Geometric mean (s)", "Slowest (s)", "Peak memory (MB)"]
     show("Three-objective fronts, one worker", header, rows)
 
-    for slow, fast, sizes in (
+    for slow, fast, shared in (
         ("plain MILP", "tuned MILP", (4, 5)),
         ("enumeration", "search", (8,)),
     ):
         pairs = [
-            (run, results[fast, h][key]) for h in sizes for key, run in results[slow, h].items()
+            (run, results[fast, h][key]) for h in shared for key, run in results[slow, h].items()
         ]
         ratio = geometric_mean(before.seconds / after.seconds for before, after in pairs)
         over = "" if all(before.complete for before, _ in pairs) else "over "
-        print(f"\n{fast} against {slow} at H = {sizes}: {over}{ratio:.1f} times as fast")
+        print(f"\n{fast} against {slow} at H = {shared}: {over}{ratio:.1f} times as fast")
 
 
 if __name__ == "__main__":

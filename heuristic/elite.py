@@ -92,16 +92,21 @@ class Elite:
         """The member that is best for each row of weights."""
         return np.argmin(weights @ self.values.T, axis=1)
 
-    def hollows(self, count: int, units: Floats, rng: Generator) -> tuple[NDArray[np.intp], Floats]:
-        """Members, each with a corner among its neighbours below which a point may be missing."""
-        members = rng.integers(len(self.values), size=count)
-        scaled = self.values * self.weights(np.ones(3), units)
-        nearest = np.argsort(np.abs(scaled[members, None] - scaled).sum(axis=2), axis=1)
-        reach = np.minimum(6 ** rng.uniform(0.5, 2, (count, 1)) + 1, len(self.values))
+    def hollows(
+        self, count: int, weights: Floats, rng: Generator
+    ) -> tuple[NDArray[np.intp], Floats]:
+        """Members, each with a corner among its neighbours below which a point may be missing.
+
+        An objective of weight 0 is disregarded, so the hollows are open to that side.
+        """
+        pool = np.flatnonzero(moocore.is_nondominated(self.values * weights))
+        scaled, chosen = self.values[pool] * weights, rng.integers(len(pool), size=count)
+        nearest = np.argsort(np.abs(scaled[chosen, None] - scaled).sum(axis=2), axis=1)
+        reach = np.minimum(6 ** rng.uniform(0.5, 2, (count, 1)) + 1, len(pool))
         neighbours = np.take_along_axis(
             nearest, (reach * rng.random((count, 2))).astype(int), axis=1
         )
-        return members, self.values[np.column_stack([members, neighbours])].max(axis=1)
+        return pool[chosen], self.values[pool[np.column_stack([chosen, neighbours])]].max(axis=1)
 
 
 def directions(count: int, in_use: Floats, rng: Generator, *, with_corners: bool) -> Floats:

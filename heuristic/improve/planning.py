@@ -60,10 +60,14 @@ class Planner:
         elite, rng, count = self._elite, self._rng, jobs * per_job
         is_first = self._long_total == 0
         shares = directions(count, elite.in_use, rng, with_corners=is_first or rng.random() < 0.3)
-        members, weights, anchors, sharpness = self._aims(shares, at_hollows=0 if is_first else 0.3)
+        members, weights, anchors, sharpness = self._aims(shares, at_hollows=0 if is_first else 0.6)
         # With few iterations for each container, a hot start would never cool into order again.
         heat = HOT * min(1, iterations / (20 * self._containers**2)) ** 0.5
-        episodes = self._episodes(weights, anchors, sharpness, heat, min(COLD, heat))
+        # A small case's missing points lie in narrow basins of their own, so vary the heat there.
+        boost = np.where(sharpness, 4 ** (rng.random(count) * min(1, 10 / self._containers)), 1)
+        episodes = self._episodes(
+            weights, anchors, sharpness, heat * boost, np.minimum(COLD * boost, heat)
+        )
         episodes["iterations"] = iterations
         if self._sweeping_pays:
             swept = rng.random(count) < 0.5
@@ -89,9 +93,14 @@ class Planner:
         weights, anchors = elite.weights(shares, self._units), np.zeros((count, 3))
         members = elite.best_for(weights)
         is_sharp = (rng.random(count) < at_hollows) & (len(elite.objectives) > 1)
-        sharp = int(is_sharp.sum())
-        members[is_sharp], anchors[is_sharp] = elite.hollows(sharp, self._units, rng)
-        weights[is_sharp] = elite.weights(np.exp(rng.normal(0, 0.7, (sharp, 3))), self._units)
+        # Now and then one objective is let go, since some points lie beyond the elite in it.
+        let_go = rng.integers(7, size=count).clip(max=3)
+        for column in np.unique(let_go[is_sharp]):
+            rows, held = np.flatnonzero(is_sharp & (let_go == column)), np.arange(3) != column
+            scale = elite.weights(held * 1.0, self._units)
+            members[rows], anchors[rows] = elite.hollows(len(rows), scale, rng)
+            emphasis = np.exp(rng.normal(0, 1.3, (len(rows), 3))) * np.where(held, 1, 0.005)
+            weights[rows] = elite.weights(emphasis, self._units)
         return members, weights, anchors, np.where(is_sharp, SHARPNESS, 0.0)
 
     def _episodes(
