@@ -38,7 +38,7 @@ class Comparison:
         return self.distance <= TOLERANCE
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Agreement:
     comparisons: tuple[Comparison, ...]
     interrupted: bool = False
@@ -47,7 +47,7 @@ class Agreement:
     def disagreements(self) -> list[Comparison]:
         return [comparison for comparison in self.comparisons if not comparison.agrees]
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         done, failed = self.comparisons, self.disagreements
         largest = max((comparison.distance for comparison in done), default=0.0)
         lines = [

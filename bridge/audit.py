@@ -16,14 +16,14 @@ MAX_CONTAINERS = 4  # of the case, for the repaired model; the faults show on fe
 MAX_EQUIPMENT = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Audit:
     case: Case
     printed: tuple[Finding, ...]
     control: Ablation  # the repaired model with nothing dropped
     repaired: tuple[Ablation, ...]
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         verdicts = {True: "confirmed", False: "NOT confirmed", None: "skipped"}
         lines = [f"The printed model, solved with the equipment of {self.case}:"]
         for finding in self.printed:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from instances.files import read_front
-from railyard.errors import InputError, ScheduleError
+from railyard.errors import CranefrontError, InputError, ScheduleError
 from railyard.files import PathLike, require_writable
 from railyard.front import Front
 from railyard.proof import ProofRequest
@@ -75,7 +75,7 @@ class Checkpoint:
         """Starting afresh must not wipe out a long run for the want of --resume."""
         try:
             unfinished = self._path.is_file() and read_front(self._path).progress is not None
-        except (InputError, ScheduleError):
+        except CranefrontError:
             return
         if unfinished:
             kept = self._path.replace(f"{self._path}.previous")

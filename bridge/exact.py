@@ -1,5 +1,6 @@
 """Proving a front with either method: its size, its start, its progress and its second proof."""
 
+import logging
 import math
 from dataclasses import replace
 from typing import Any
@@ -16,10 +17,13 @@ from railyard.proof import ProofRequest
 from railyard.schedule import Schedule
 from railyard.watch import Watch
 
+_log = logging.getLogger("cranefront")
+
 METHODS = ("milp", "search")
 
 # Beyond this many assignments of ways, or containers, a proof would take days.
 _HOPELESS = {"milp": (4**9, 15), "search": (4**15, 20)}
+_SLOW = {"milp": 4**7, "search": 4**12}  # and beyond this many, it may take hours
 # Beyond this many containers a method is not even begun, and the time goes to bounds.
 _MOST_CONTAINERS = MAX_CONTAINERS
 # Up to this many assignments a proof is quicker than loading the search that would start it.
@@ -101,6 +105,8 @@ def _require_feasible_request(
             f"gap` for the best known front with proven bounds,{other} or set a time limit "
             "(--time-limit) to get a partial front"
         )
+    if request.watch.remaining == math.inf and assignment_count(case) > _SLOW[method]:
+        _log.warning("A proof of this size may take hours. Ctrl-C keeps what has been found.")
     if method == "search" and len(case.containers) <= _MOST_CONTAINERS:
         require_provable(case)
     if milp_options.get("solver", "highs") != "highs":

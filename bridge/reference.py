@@ -16,6 +16,7 @@ from railyard.watch import Watch
 _SMALLEST = (9**3, 4)
 _SEARCH_REACH = (4**11, 20)
 _MILP_REACH = (9**5, 7)
+_MOST_TRUCKS = 16
 
 
 def default_seconds(case: Case) -> float:
@@ -30,6 +31,8 @@ def exact_method_for(case: Case) -> str | None:
     def within(reach: tuple[int, int]) -> bool:
         return assignments <= reach[0] and containers <= reach[1]
 
+    if len(case.trucks) > _MOST_TRUCKS:
+        return None
     if within(_SMALLEST):
         return "milp"
     if within(_SEARCH_REACH) and obstacle(case) is None:

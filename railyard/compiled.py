@@ -8,6 +8,7 @@ user's cache, because the install folder may be read-only.
 import hashlib
 import logging
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -23,6 +24,8 @@ from railyard.watch import CLOCK
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("cranefront")
+_HERE = Path(__file__).parent
+_PACKAGES_WITH_KERNELS = ("bridge", "heuristic", "railyard")
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _digests: dict[str, str] = {}
 
@@ -53,15 +56,17 @@ def inline(function: Function) -> Function:
 
 
 def _digest(function: Callable[..., Any]) -> str:
+    """Of the function's module, and of those of ours from which it imports functions or types."""
     if function.__module__ not in _digests:
         names = function.__globals__.values()
-        imported = {getattr(value, "__module__", None) for value in names if callable(value)}
-        parts = [_digests[module] for module in sorted(_digests) if module in imported]
-        here = Path(__file__).parent
-        shared = [here / name for name in ("borrow.py", "compiled.py", "limits.py", "tables.py")]
-        sources = [Path(function.__code__.co_filename), *shared]
-        content = b"".join(path.read_bytes() for path in sources) + "".join(parts).encode()
-        _digests[function.__module__] = hashlib.sha256(content).hexdigest()[:16]
+        imported = {str(getattr(value, "__module__", "")) for value in names if callable(value)}
+        sources = {Path(function.__code__.co_filename), _HERE / "limits.py", _HERE / "tables.py"}
+        for name in imported:
+            if name.partition(".")[0] in _PACKAGES_WITH_KERNELS:
+                sources.add(Path(str(sys.modules[name].__file__)))
+        content = sorted(path.read_bytes() for path in sources)
+        content += [_digests[name].encode() for name in sorted(imported) if name in _digests]
+        _digests[function.__module__] = hashlib.sha256(b"".join(content)).hexdigest()[:16]
     return _digests[function.__module__]
 
 
@@ -99,7 +104,7 @@ class _CompileNotice(event.Listener):
         self.depth += 1
         if not self.told and started.data["dispatcher"].py_func.__module__ in _digests:
             self.told = True
-            _log.warning("Compiling for this machine. This happens once and takes under a minute.")
+            _log.warning("Compiling for this machine: once for each solver, in under a minute.")
 
     def on_end(self, _: event.Event) -> None:
         self.depth -= 1

@@ -1,7 +1,7 @@
 """What the runs of a study add up to."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,7 +66,7 @@ class RankTest:
 @dataclass(frozen=True)
 class Study:
     design: Design
-    sizes: tuple[Size, ...]
+    sizes: tuple[Size, ...] = field(repr=False)
     table4_printed: Floats
     table4_better: Floats  # the known schedule that beats the printed plan by most
 

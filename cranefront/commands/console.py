@@ -2,6 +2,7 @@
 
 import logging
 import re
+import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterator
@@ -24,17 +25,19 @@ def printable(text: object) -> str:
 
 
 def say(text: object = "") -> None:
-    for line in printable(text).split("\n"):
-        indent = " " * (len(line) - len(line.lstrip()) + 2)
-        print(
-            textwrap.fill(
-                line,
-                WIDTH,
-                subsequent_indent=indent,
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
-        )
+    """Long lines are folded for a terminal, and left whole for a program."""
+    lines = printable(text).split("\n")
+    if sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, WIDTH)
+        lines = [_folded(line, width) for line in lines]
+    print("\n".join(lines))
+
+
+def _folded(line: str, width: int) -> str:
+    indent = " " * (len(line) - len(line.lstrip()) + 2)
+    return textwrap.fill(
+        line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def finish(*, failed: bool = False, interrupted: bool = False) -> None:

@@ -156,19 +156,22 @@ def study(
     words = " ".join([*(sizes or []), *(more_sizes or [])]).replace(",", " ").split()
     if wrong := [word for word in words if not word.isdecimal() or len(word) > 9]:
         raise cf.InputError(f"--sizes takes numbers of containers, not {wrong[0]!r}")
-    with progress_bar() as progress:
-        result = cf.run_study(
-            output,
-            sizes=list(map(int, words)) if words or sizes else None,
-            runs=runs,
-            strategies=strategies.replace(",", " ").split(),
-            preset=preset,
-            seed=seed,
-            effort=effort,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
-        )
+    try:
+        with progress_bar() as progress:
+            result = cf.run_study(
+                output,
+                sizes=list(map(int, words)) if words or sizes else None,
+                runs=runs,
+                strategies=strategies.replace(",", " ").split(),
+                preset=preset,
+                seed=seed,
+                effort=effort,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        finish(interrupted=True)
     from bridge.study.findings import summary
 
     say(summary(result))

@@ -91,7 +91,7 @@ class _Loop:
         saved = request.saved_progress.get("empty_zones", {})
         # For each cell, the zones proven to hold none of its schedules. JSON has null for infinity.
         self.proven: dict[int, Floats] = {
-            int(cell): np.nan_to_num(np.array(zones, float), nan=np.inf)
+            int(cell): np.nan_to_num(np.array(zones, float).reshape(-1, 3), nan=np.inf)
             for cell, zones in saved.items()
         }
         # Promising cells first, since their points close the zones of the others.
@@ -120,7 +120,7 @@ class _Loop:
 
     def record(self, cell: int, result: Result) -> None:
         self.solves += result.solves
-        if (result.empty_zones > 0).all():
+        if len(result.empty_zones) and (result.empty_zones > 0).all():
             self.proven[cell] = np.vstack([self._proven(cell), result.empty_zones])
         if result.schedule is not None:
             # A point within a zone already proven empty would expose a wrong answer of the solver.

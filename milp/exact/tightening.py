@@ -15,7 +15,7 @@ from milp.exact.zones import lie_within
 from milp.repaired.data import START, ModelData, Op
 from milp.solvers.matrix import Cut, Floats, Matrix, Query
 
-CACHED_ASSIGNMENTS = 8
+CACHED_ASSIGNMENTS = 32
 MAX_ORDERED_ROUTINGS = 5_000
 
 
