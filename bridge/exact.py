@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from bridge.checkpoint import Checkpoint
+from bridge.reach import REACH, is_hopeless, size_of
 from bridge.search.problem import MAX_CONTAINERS, require_provable
-from railyard import motion
-from railyard.bounds import Bounds, Plane
-from railyard.case import Case
+from railyard.bounds import Plane
 from railyard.errors import InputError, SolverError
 from railyard.front import Front, non_dominated, values_of
 from railyard.limits import require_choice
@@ -18,27 +17,6 @@ from railyard.schedule import Schedule
 from railyard.watch import Watch
 
 _log = logging.getLogger("cranefront")
-
-METHODS = ("milp", "search")
-
-# Beyond this many assignments of ways, or containers, a proof would take days.
-_HOPELESS = {"milp": (4**9, 15), "search": (4**15, 20)}
-_SLOW = {"milp": 4**7, "search": 4**12}  # and beyond this many, it may take hours
-# Beyond this many containers a method is not even begun, and the time goes to bounds.
-_MOST_CONTAINERS = MAX_CONTAINERS
-# Up to this many assignments a proof is quicker than loading the search that would start it.
-_NO_START = {"milp": 4**4, "search": 4**6}
-
-
-def assignment_count(case: Case) -> int:
-    """The ways to give every container its cranes. Time grows with this more than with anything."""
-    first = range(min(len(case.containers), 64))  # that many are far beyond any limit already
-    return math.prod(len(motion.ways_of(case, container)) for container in first)
-
-
-def is_hopeless(case: Case, method: str) -> bool:
-    assignments, containers = _HOPELESS[method]
-    return len(case.containers) > containers or assignment_count(case) > assignments
 
 
 def prove_front(
@@ -61,7 +39,8 @@ def prove_front(
             return earlier
         request = replace(request, resume=earlier, save=checkpoint.save)
     planes: tuple[Plane, ...] = request.resume.bounds.planes if request.resume is not None else ()
-    can_begin = len(case.containers) <= _MOST_CONTAINERS or milp_options.get("model") is not None
+    # Beyond that many containers a proof is not even begun, and the time goes to bounds.
+    can_begin = len(case.containers) <= MAX_CONTAINERS or milp_options.get("model") is not None
     if not milp_options.get("plain") and milp_options.get("model") is None:
         if not request.known or not can_begin:
             share = watch.phase(watch.remaining * (0.3 if can_begin else 0.6))
@@ -97,7 +76,7 @@ def _require_feasible_request(
     request: ProofRequest, method: str, milp_options: dict[str, Any]
 ) -> None:
     case = request.case
-    require_choice("method", method, METHODS)
+    require_choice("method", method, REACH)
     if request.watch.remaining == math.inf and is_hopeless(case, method):
         other = " or --method search," if not is_hopeless(case, "search") else ""
         raise InputError(
@@ -105,9 +84,9 @@ def _require_feasible_request(
             f"gap` for the best known front with proven bounds,{other} or set a time limit "
             "(--time-limit) to get a partial front"
         )
-    if request.watch.remaining == math.inf and assignment_count(case) > _SLOW[method]:
+    if request.watch.remaining == math.inf and not size_of(case).is_within(REACH[method].an_hour):
         _log.warning("A proof of this size may take hours. Ctrl-C keeps what has been found.")
-    if method == "search" and len(case.containers) <= _MOST_CONTAINERS:
+    if method == "search" and len(case.containers) <= MAX_CONTAINERS:
         require_provable(case)
     if milp_options.get("solver", "highs") != "highs":
         from milp.solvers.other import require_solver
@@ -117,14 +96,14 @@ def _require_feasible_request(
 
 def _start(request: ProofRequest, method: str, seed: int, watch: Watch) -> tuple[Schedule, ...]:
     case, count = request.case, len(request.case.containers)
-    if assignment_count(case) <= _NO_START[method] and count <= 7 and request.watch.remaining > 5:
+    if size_of(case).is_within(REACH[method].moments) and request.watch.remaining > 5:
         return ()
     from heuristic.improve.algorithm import improve_front
 
     # The MILP pays far more for each point that it has to find itself.
     effort = (400 if method == "milp" else 60) / (1 if len(request.objectives) > 1 else 10)
     iterations = (
-        int(min(effort * count**4 * max(1, count / 8), 2e8)) if count <= _MOST_CONTAINERS else None
+        int(min(effort * count**4 * max(1, count / 8), 2e8)) if count <= MAX_CONTAINERS else None
     )
     return improve_front(
         case,
@@ -148,7 +127,7 @@ def _run(request: ProofRequest, method: str, milp_options: dict[str, Any]) -> Fr
 
 def _unbegun(request: ProofRequest, method: str) -> Front:
     still_open = (
-        f"everything above the bounds: no proof is begun beyond {_MOST_CONTAINERS} containers"
+        f"everything above the bounds: no proof is begun beyond {MAX_CONTAINERS} containers"
     )
     return Front(
         case=request.case,
@@ -156,6 +135,5 @@ def _unbegun(request: ProofRequest, method: str) -> Front:
         status="partial",
         objectives=request.objectives,
         resolution=request.resolution,
-        bounds=Bounds(),
         run={"method": method, "open": still_open},
     )

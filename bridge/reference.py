@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from bridge.exact import assignment_count, prove_front
-from bridge.search.problem import obstacle
+from bridge.exact import prove_front
+from bridge.reach import exact_method_for
 from railyard.bounds import Bounds
 from railyard.case import Case
 from railyard.front import Front, non_dominated
@@ -12,32 +12,10 @@ from railyard.proof import ProofRequest
 from railyard.schedule import OBJECTIVES, Objective, Schedule
 from railyard.watch import Watch
 
-# The largest cases, as (assignments, containers), that a method usually proves within a minute.
-_SMALLEST = (9**3, 4)
-_SEARCH_REACH = (4**11, 20)
-_MILP_REACH = (9**5, 7)
-_MOST_TRUCKS = 16
-
 
 def default_seconds(case: Case) -> float:
     """Time for a proof where one is in reach. Otherwise more for larger cases, to two minutes."""
     return 110.0 if exact_method_for(case) else min(20.0 + 1.5 * len(case.containers), 110.0)
-
-
-def exact_method_for(case: Case) -> str | None:
-    """The MILP for the smallest cases, the search beyond them, and None where neither will do."""
-    assignments, containers = assignment_count(case), len(case.containers)
-
-    def within(reach: tuple[int, int]) -> bool:
-        return assignments <= reach[0] and containers <= reach[1]
-
-    if len(case.trucks) > _MOST_TRUCKS:
-        return None
-    if within(_SMALLEST):
-        return "milp"
-    if within(_SEARCH_REACH) and obstacle(case) is None:
-        return "search"
-    return "milp" if within(_MILP_REACH) else None
 
 
 def reference_front(

@@ -12,7 +12,7 @@ from heuristic.improve.trial import AIM_FIELDS
 from railyard.case import Case
 from railyard.tables import DIRECT, Records, Tables
 
-# Temperatures, in units of a typical move. They were tuned on generated cases of both presets.
+# Temperatures, in units of a typical move.
 HOT, WARM, COLD = 0.35, 0.1, 0.03
 HOPE = 0.3  # the saving in waiting that an estimate allows for, in the same units
 SMOOTHING = 0.3
@@ -46,7 +46,7 @@ class Planner:
         return self._round(episodes, np.arange(-count, 0), 1)
 
     def next_round(self, jobs: int, budget: int, left: int) -> Round:
-        """`left` of the `budget` iterations remain. No round exceeds that."""
+        """`left` of the `budget` iterations remain."""
         long = min(4 * self._containers**4 + 2_000, int(LONG_SHARE * budget / jobs) + 1)
         may_explore = self._short_total > self._long_total or self._containers > 40
         if self._short_total and may_explore and left >= 1.25 * jobs * long:

@@ -17,8 +17,8 @@ MAX_STATES = 1_000
 def is_free_of_deadlock(data: ModelData, ops: list[Op], routings: Routings) -> NDArray[np.bool_]:
     """Whether some interleaving of the routes keeps `after` and never needs one truck too many.
 
-    A state counts the operations that each crane has finished. States are visited in the order in
-    which operations end, and at that moment a pick's truck is loaded and a release's is free.
+    A state counts the operations that each crane has finished. Any schedule gives such an
+    interleaving: list its picks by their ends, and its other operations by their starts.
     """
     cranes = np.array([op[2] - 1 for op in ops])
     shape = tuple(np.bincount(cranes, minlength=len(data.cranes)) + 1)

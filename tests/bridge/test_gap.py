@@ -5,7 +5,8 @@ import pytest
 
 import cranefront as cf
 from bridge.indicators import indicators_of
-from bridge.reference import exact_method_for, reference_front
+from bridge.reach import exact_method_for
+from bridge.reference import reference_front
 from railyard.bounds import Bounds, Plane
 from railyard.front import corners_of
 from tests.support import bundled_front
