@@ -5,17 +5,15 @@ objectives so far, with the least energy of the remaining operations added.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bridge.search.rivals import Rivals, add, is_beaten, new_rivals
+from railyard.arrays import Floats, Indices
 from railyard.borrow import borrow
 from railyard.case import Case
 from railyard.compiled import kernel, lean
 from railyard.front import non_dominated_rows
 from railyard.tables import DIRECT, PICK, RELEASE, Tables, tables_of
 from railyard.timeline import Timeline, append, is_ready, latest, new_timeline, truck_state, undo
-
-Floats = NDArray[np.float64]
 
 
 def enumerate_front(case: Case) -> Floats:
@@ -82,6 +80,6 @@ def _is_legal(
 
 
 @lean
-def _take_back(line: Timeline, stage: NDArray[np.int64]) -> None:
+def _take_back(line: Timeline, stage: Indices) -> None:
     stage[latest(line)["container"]] = 1 if latest(line)["kind"] == RELEASE else 0
     undo(line)

@@ -8,8 +8,9 @@ import numpy as np
 
 import cranefront as cf
 from benchmarks.measuring import show
-from bridge.indicators import Floats, coverage, indicators_of
+from bridge.indicators import coverage, indicators_of
 from instances.bundled import bundled_file
+from railyard.arrays import Floats
 
 SECONDS_AT_120 = 2
 SOLVER_NOISE = 1e-6  # the three-crane fronts hold a MILP solver's own floats
@@ -24,7 +25,9 @@ def against_known_points(kind: str, seconds: float, rounding: float) -> list[obj
     found = total = 0
     for name in names:
         known = cf.read_values(f"{name}.{kind}.csv")
-        found += round(coverage(improve(name, seconds), known * (1 + SOLVER_NOISE) + rounding) * len(known))
+        found += round(
+            coverage(improve(name, seconds), known * (1 + SOLVER_NOISE) + rounding) * len(known)
+        )
         total += len(known)
     return [f"{len(names)} cases, {seconds:g} s each", f"{found} of {total} ({found / total:.1%})"]
 

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import moocore
 import numpy as np
-from numpy.typing import NDArray
 
+from railyard.arrays import Floats
 from railyard.limits import VALUE_NOISE
 from railyard.schedule import OBJECTIVES, Objective, columns_of
-
-Floats = NDArray[np.float64]
 
 REFERENCE_POINT = 1.1
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bridge.gap import Blame, Gap, ObjectiveGap, PointGap
-from bridge.indicators import Floats, indicators_of
+from bridge.indicators import indicators_of
+from railyard.arrays import Floats
 from railyard.bounds import Bounds, ratios
 from railyard.errors import InputError, SolverError
 from railyard.front import DEFAULT_RESOLUTION, Front, non_dominated, non_dominated_rows

@@ -4,6 +4,7 @@ With `time_limit`, or after Ctrl-C, each function returns what it has found. `ru
 tells of Ctrl-C. `workers` defaults to all cores.
 """
 
+import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,8 @@ from railyard.writing import write_front
 if TYPE_CHECKING:
     from heuristic.decoding.decoder import CustomDecoder
     from heuristic.emoabc.settings import ColonySettings
+
+_log = logging.getLogger("cranefront")
 
 ALGORITHMS = ("emoabc", "improve", "nsga2")
 
@@ -114,7 +117,7 @@ def heuristic_front(
     if algorithm != "emoabc" and (settings is not None or decoder is not None):
         raise InputError("settings and decoder belong to the algorithm emoabc")
     if strategy is not None and (algorithm == "improve" or decoder is not None):
-        raise InputError("a strategy chooses a built-in decoder, which this run does not use")
+        _log.warning("The strategy is ignored: this run uses no built-in decoder.")
     case, workers = read_case(case), worker_count(workers)
     common: dict[str, Any] = {
         "objectives": parse_objectives(objectives),

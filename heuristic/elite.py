@@ -7,12 +7,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from railyard.arrays import Flags, Floats, Indices
 from railyard.compiled import inline, lean
 from railyard.front import non_dominated_rows
 from railyard.limits import VALUE_NOISE
 from railyard.schedule import Objective, columns_of
-
-Floats = NDArray[np.float64]
 
 REFUSED = -1
 
@@ -21,8 +20,8 @@ class Sieve(NamedTuple):
     """One job's view of the elite (compiled). The job stores solutions in the rows it is given."""
 
     values: Floats  # objectives not in use are 0; a vacated row is infinite
-    is_new: NDArray[np.bool_]
-    counters: NDArray[np.int64]  # rows in use, and the row that last refused or was filled
+    is_new: Flags
+    counters: Indices  # rows in use, and the row that last refused or was filled
     in_use: Floats  # 1 for each objective that counts
 
 

@@ -7,15 +7,9 @@ from itertools import islice, permutations
 import numpy as np
 from numpy.random import Generator
 
-from heuristic.decoding.decoder import (
-    Decoder,
-    Indices,
-    decode_all,
-    new_decoder,
-    schedule_of_order,
-    twin_of,
-)
-from heuristic.elite import Elite, Floats, directions
+from heuristic.decoding.decoder import Decoder, decode_all, new_decoder, schedule_of_order, twin_of
+from heuristic.elite import Elite, directions
+from railyard.arrays import Floats, Indices
 from railyard.case import Case
 from railyard.front import Front, non_dominated
 from railyard.schedule import OBJECTIVES, Objective

@@ -3,12 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railyard.arrays import Indices
 from railyard.compiled import lean
 from railyard.tables import Tables
-
-Indices = NDArray[np.int64]
 
 
 class Precedence(NamedTuple):

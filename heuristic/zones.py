@@ -1,12 +1,12 @@
 """Fixed zones of balanced load."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railyard.arrays import Indices
 from railyard.tables import DIRECT, Tables
 
 
-def balanced_zones(tables: Tables) -> NDArray[np.int64]:
+def balanced_zones(tables: Tables) -> Indices:
     """Each container's crane: the midpoints of the moves, cut into runs of equal loaded time."""
     direct = tables.moves[:, DIRECT]
     _, place = np.unique(direct["first_x"][:, 0] + direct["last_x"][:, 0], return_inverse=True)

@@ -3,15 +3,13 @@
 import difflib
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from instances.bundled import bundled_cases, bundled_file
 from instances.reading.documents import parse_json, validate
 from instances.reading.fronts import parse_front, parse_values
 from instances.reading.moves import parse_moves
 from instances.reading.plans import parse_plan
 from instances.reading.text import decode, read_bytes
+from railyard.arrays import Floats
 from railyard.case import Case
 from railyard.errors import InputError
 from railyard.files import PathLike
@@ -60,7 +58,7 @@ def read_front(path: PathLike, case: Case | None = None) -> Front:
     return parse_front(_bytes_of(path), path, case)
 
 
-def read_values(path: PathLike, objectives: str | list[str] | None = None) -> NDArray[np.float64]:
+def read_values(path: PathLike, objectives: str | list[str] | None = None) -> Floats:
     """A table of makespan, empty travel and energy, one row for each point."""
     return parse_values(_bytes_of(path), path, parse_objectives(objectives))
 
@@ -72,7 +70,7 @@ def read_plan(path: PathLike, case: Case) -> list[Task]:
 
 def read_front_or_values(
     path: PathLike, case: Case, objectives: str | list[str] | None = None
-) -> Front | NDArray[np.float64]:
+) -> Front | Floats:
     data = _bytes_of(path)
     if not _is_json(data, path):
         return parse_values(data, path, parse_objectives(objectives))

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from railyard.arrays import Floats
 from railyard.schedule import OBJECTIVES, Objective, Vector
 
 
@@ -57,7 +58,7 @@ class Bounds:
         }
 
 
-def ratios(values: ArrayLike, point: ArrayLike) -> NDArray[np.float64]:
+def ratios(values: ArrayLike, point: ArrayLike) -> Floats:
     """values / point, where 0 / 0 is 0: against a zero, only another zero counts."""
     numerators = np.asarray(values, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from railyard.arrays import Floats
 from railyard.bounds import Bounds
 from railyard.case import Case
 from railyard.display import counted, html_table, number, rounded_down
@@ -37,7 +38,7 @@ class Front:
     progress: Mapping[str, Any] | None = field(default=None, repr=False)
 
     @property
-    def values(self) -> NDArray[np.float64]:
+    def values(self) -> Floats:
         """One row for each point: makespan, empty travel, energy."""
         return values_of(self.points)
 
@@ -85,7 +86,7 @@ class Front:
         return html_table(header, rows, caption=self.headline())
 
 
-def values_of(schedules: Iterable[Schedule]) -> NDArray[np.float64]:
+def values_of(schedules: Iterable[Schedule]) -> Floats:
     return np.array([schedule.values for schedule in schedules], dtype=float).reshape(-1, 3)
 
 

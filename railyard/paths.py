@@ -8,12 +8,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from railyard.arrays import Floats
 from railyard.case import Case
 from railyard.motion import Move, start_position
-
-Floats = NDArray[np.float64]
 
 
 class Stands(NamedTuple):

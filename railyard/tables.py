@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railyard import motion
+from railyard.arrays import Floats, Indices
 from railyard.case import Case
 from railyard.interference import convoy_speed
 
@@ -35,9 +35,9 @@ class Tables(NamedTuple):
     moves: Records  # [container, kind, crane] of MOVE
     cranes: Records
     trucks: Records
-    convoy_pace: NDArray[np.float64]  # [crane, crane]
-    after: NDArray[np.int64]  # container i's predecessors: after[after_from[i]:after_from[i + 1]]
-    after_from: NDArray[np.int64]
+    convoy_pace: Floats  # [crane, crane]
+    after: Indices  # container i's predecessors: after[after_from[i]:after_from[i + 1]]
+    after_from: Indices
     safety: float
     slowest_pace: float
 

@@ -8,8 +8,8 @@ container begins only once `is_ready`.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railyard.arrays import Floats, Indices
 from railyard.borrow import borrow
 from railyard.compiled import inline, kernel, lean
 from railyard.limits import POSITION_NOISE
@@ -29,10 +29,10 @@ SLOT = record(
 
 class Timeline(NamedTuple):
     slots: Records
-    size: NDArray[np.int64]  # one number: the slots in use
-    crane_slot: NDArray[np.int64]  # each crane's last slot
-    truck_slot: NDArray[np.int64]  # each truck's last slot
-    delivered: NDArray[np.float64]  # for each container; infinite until it is
+    size: Indices  # one number: the slots in use
+    crane_slot: Indices  # each crane's last slot
+    truck_slot: Indices  # each truck's last slot
+    delivered: Floats  # for each container; infinite until it is
 
 
 def new_timeline(tables: Tables) -> Timeline:

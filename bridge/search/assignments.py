@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.search.problem import NONE, Floats, Indices, Problem
+from bridge.search.problem import NONE, Problem
 from bridge.search.rivals import Rivals, is_beaten
+from railyard.arrays import Floats, Indices
 from railyard.compiled import inline, lean
 
 

@@ -6,7 +6,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import overload
 
-from bridge.search.problem import COST, MOVE, NONE, Floats, Indices, Problem
+from bridge.search.problem import COST, MOVE, NONE, Problem
+from railyard.arrays import Floats, Indices
 from railyard.compiled import inline, lean
 from railyard.tables import PICK, RELEASE, Records
 

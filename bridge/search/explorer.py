@@ -19,8 +19,9 @@ from bridge.search.assignments import (
 from bridge.search.completions import Plan, fill_lags, fill_tails, gather, new_plan, route_bound
 from bridge.search.memo import Memo, forget, is_dominated, new_memo
 from bridge.search.nodes import Stack, bound, descend, list_children, new_stack, set_root
-from bridge.search.problem import NONE, Floats, Indices, Problem
+from bridge.search.problem import NONE, Problem
 from bridge.search.rivals import Rivals, add, is_beaten, narrow, new_rivals
+from railyard.arrays import Floats, Indices
 from railyard.borrow import borrow
 from railyard.compiled import kernel, lean
 from railyard.tables import STEP, Records, record

@@ -6,7 +6,8 @@ import numpy as np
 
 from bridge.search.completions import Plan, lowest_bit, own_bits
 from bridge.search.nodes import Stack
-from bridge.search.problem import NONE, Floats, Problem
+from bridge.search.problem import NONE, Problem
+from railyard.arrays import Floats
 from railyard.compiled import inline, lean
 from railyard.tables import PICK, Records, record
 

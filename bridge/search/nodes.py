@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.search.completions import Plan, lowest_bit, own_bits, tail_row
-from bridge.search.problem import NONE, Floats, Problem
+from bridge.search.problem import NONE, Problem
+from railyard.arrays import Floats
 from railyard.compiled import inline, lean
 from railyard.tables import DIRECT, NO_TRUCK, PICK, RELEASE, Record, Records, record
 

@@ -5,16 +5,13 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
 
 from railyard import interference, motion
+from railyard.arrays import Flags, Floats, Indices
 from railyard.case import Case
 from railyard.errors import InputError
 from railyard.precedence import precedence_graph
 from railyard.tables import Records, record, tables_of
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 # A crane's table of completions has 2^operations rows.
 MAX_CONTAINERS = 20
@@ -34,7 +31,7 @@ class Problem(NamedTuple):
     ways: Records  # [level, choice]: each level decides one container
     way_counts: Indices
     lag: Floats  # [a, b]: b starts at least this long after a, if a is placed first; or −∞
-    precedes: NDArray[np.bool_]  # [a, b]: a must be placed before b
+    precedes: Flags  # [a, b]: a must be placed before b
     link: Records  # [a, b] of COST: empty travel from a to b. Row len(moves) + k is crane k's start
     cranes: Records
     trucks: Records
@@ -135,7 +132,7 @@ def _record(case: Case, move: motion.Move, xs: list[float], ys: list[float]) -> 
     )
 
 
-def _precedes(case: Case, moves: list[motion.Move]) -> NDArray[np.bool_]:
+def _precedes(case: Case, moves: list[motion.Move]) -> Flags:
     closure = nx.transitive_closure_dag(precedence_graph(case))
     return np.array(
         [
@@ -154,7 +151,7 @@ def _lags(
     moves: list[motion.Move],
     records: Records,
     link: Records,
-    precedes: NDArray[np.bool_],
+    precedes: Flags,
 ) -> Floats:
     lags = np.full((len(moves), len(moves)), -np.inf)
     for (i, a), (j, b) in product(enumerate(moves), repeat=2):

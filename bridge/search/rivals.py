@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.search.problem import Floats, Indices
+from railyard.arrays import Floats, Indices
 from railyard.compiled import inline, lean
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.stats import mannwhitneyu
 
 from bridge.gap import Blame
-from bridge.indicators import Floats, coverage, indicators_of
+from bridge.indicators import coverage, indicators_of
 from bridge.measure import Ruler
 from bridge.study.running import Result
 from bridge.study.tasks import Design, Task
 from instances.reading.fronts import parse_front
+from railyard.arrays import Floats
 from railyard.front import Front
 from railyard.schedule import OBJECTIVES
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bridge.indicators import Floats
 from bridge.study.results import Study
+from railyard.arrays import Floats
 from railyard.display import percent_range
 from railyard.schedule import OBJECTIVES
 

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from heuristic.decoding.strategies import cfdf, cfhi, cfhi_fastest, cpdd
 from heuristic.precedence import Precedence, new_precedence, obey_after
 from heuristic.zones import balanced_zones
+from railyard.arrays import Floats, Indices
 from railyard.borrow import borrow
 from railyard.case import Case
 from railyard.compiled import kernel, lean
@@ -24,8 +25,6 @@ CFHI, CFHI_LITERAL, CFHI_FASTEST, CPDD, CFDF = range(len(STRATEGIES))
 
 # A user's decoder: from a case and an order of container indices to operations with start times.
 CustomDecoder = Callable[[Case, Sequence[int]], Schedule | Iterable[Operation]]
-
-Indices = NDArray[np.int64]
 
 
 class Decoder(NamedTuple):
@@ -60,7 +59,7 @@ def decode_order(case: Case, order: ArrayLike, strategy: str = "cfhi") -> Schedu
     return schedule_of_order(case, new_decoder(case, strategy), _permutations(case, [order])[0])
 
 
-def evaluate_orders(case: Case, orders: ArrayLike, strategy: str = "cfhi") -> NDArray[np.float64]:
+def evaluate_orders(case: Case, orders: ArrayLike, strategy: str = "cfhi") -> Floats:
     """Makespan, empty travel and energy for each row of container indices (from 0)."""
     return decode_all(new_decoder(case, strategy), _permutations(case, orders))
 
@@ -92,7 +91,7 @@ def decode(decoder: Decoder, order: Indices) -> tuple[float, float, float]:
 
 
 @kernel
-def decode_all(decoder: Decoder, orders: Indices) -> NDArray[np.float64]:
+def decode_all(decoder: Decoder, orders: Indices) -> Floats:
     values, borrowed = np.empty((len(orders), 3)), borrow(decoder)
     for row in range(len(orders)):
         values[row, 0], values[row, 1], values[row, 2] = decode(borrowed, orders[row])

@@ -11,7 +11,6 @@ from numpy.random import Generator
 from heuristic.decoding.decoder import (
     CustomDecoder,
     Decoder,
-    Indices,
     new_decoder,
     schedule_of_order,
     twin_of,
@@ -20,6 +19,7 @@ from heuristic.emoabc.archive import CrowdedArchive, new_archive, trim
 from heuristic.emoabc.colony import BY_FCE, IDLE, Colony, Goal, fly, generation, judge, new_colony
 from heuristic.emoabc.fce import membership
 from heuristic.emoabc.settings import ColonySettings
+from railyard.arrays import Indices
 from railyard.case import Case
 from railyard.checker import check_schedule
 from railyard.front import Front, non_dominated

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from railyard.arrays import Floats, Indices
 from railyard.compiled import inline, lean
 from railyard.limits import VALUE_NOISE
 
@@ -12,9 +12,9 @@ from railyard.limits import VALUE_NOISE
 class CrowdedArchive(NamedTuple):
     """Holds more than `capacity` only within one generation."""
 
-    values: NDArray[np.float64]  # [member, objective in use]
-    orders: NDArray[np.int64]
-    size: NDArray[np.int64]  # one number
+    values: Floats  # [member, objective in use]
+    orders: Indices
+    size: Indices  # one number
     capacity: int
 
 
@@ -29,7 +29,7 @@ def new_archive(capacity: int, newcomers: int, objectives: int, containers: int)
 
 
 @lean
-def offer(archive: CrowdedArchive, values: NDArray[np.float64], order: NDArray[np.int64]) -> None:
+def offer(archive: CrowdedArchive, values: Floats, order: Indices) -> None:
     """Add a solution unless a member matches it, and drop the members that it dominates."""
     for member in range(archive.size[0]):
         if _matches(archive.values[member], values):
@@ -54,7 +54,7 @@ def trim(archive: CrowdedArchive) -> None:
 
 
 @lean
-def crowding_distance(values: NDArray[np.float64], size: int, member: int) -> float:
+def crowding_distance(values: Floats, size: int, member: int) -> float:
     """The sum, over objectives, of the scaled gap between the member's two neighbours."""
     distance = 0.0
     for j in range(values.shape[1]):
@@ -73,7 +73,7 @@ def crowding_distance(values: NDArray[np.float64], size: int, member: int) -> fl
 
 
 @inline
-def _matches(a: NDArray[np.float64], b: NDArray[np.float64]) -> bool:
+def _matches(a: Floats, b: Floats) -> bool:
     for j in range(len(a)):  # noqa: SIM110 (compiled code has no generators)
         if a[j] > b[j] * (1 + VALUE_NOISE):
             return False
@@ -87,9 +87,7 @@ def _remove(archive: CrowdedArchive, member: int) -> None:
 
 
 @inline
-def _store(
-    archive: CrowdedArchive, row: int, values: NDArray[np.float64], order: NDArray[np.int64]
-) -> None:
+def _store(archive: CrowdedArchive, row: int, values: Floats, order: Indices) -> None:
     for j in range(len(values)):
         archive.values[row, j] = values[j]
     for position in range(len(order)):

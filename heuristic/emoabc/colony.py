@@ -8,17 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from heuristic.decoding.decoder import Decoder, decode
 from heuristic.emoabc.archive import CrowdedArchive, offer, trim
 from heuristic.emoabc.fce import coefficient, membership
 from heuristic.emoabc.lov import lov
 from heuristic.emoabc.settings import ColonySettings
+from railyard.arrays import Floats, Indices
 from railyard.borrow import borrow
 from railyard.compiled import kernel, lean
-
-Floats = NDArray[np.float64]
 
 IDLE = -1
 BY_FCE = -1
@@ -27,7 +25,7 @@ BY_FCE = -1
 class Goal(NamedTuple):
     """What makes a source fit. Arrays have one entry for each objective in use."""
 
-    columns: NDArray[np.int64]  # where the objectives stand in the decoder's result
+    columns: Indices  # where the objectives stand in the decoder's result
     single: int  # the index of the one objective of a single-objective run, or BY_FCE
     lower: Floats  # the bounds of equation 31
     upper: Floats
@@ -37,14 +35,14 @@ class Goal(NamedTuple):
 class Colony(NamedTuple):
     keys: Floats  # [source, container], within [0, 1]
     fitness: Floats
-    failures: NDArray[np.int64]  # trials since the source last improved
+    failures: Indices  # trials since the source last improved
     roulette: Floats  # running sums of fitness, for equation 24
     onlookers: int
     limit: int
     one_coordinate: bool
     trial_keys: Floats
-    trial_order: NDArray[np.int64]
-    buckets: NDArray[np.int64]
+    trial_order: Indices
+    buckets: Indices
     trial_values: Floats
     trial_set: Floats  # the comparison point's memberships
     least_seen: Floats

@@ -2,12 +2,8 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
+from railyard.arrays import Floats
 from railyard.compiled import inline, lean
-
-Floats = NDArray[np.float64]
 
 # Memberships of exactly 0 or 1 would put ln 0 into equations 27 and 28.
 MARGIN = 1e-6

@@ -1,13 +1,11 @@
 """The largest-order-value rule: from a nectar source's keys to an order (compiled)."""
 
-import numpy as np
-from numpy.typing import NDArray
-
+from railyard.arrays import Floats, Indices
 from railyard.compiled import lean
 
 
 @lean
-def lov(keys: NDArray[np.float64], order: NDArray[np.int64], next_free: NDArray[np.int64]) -> None:
+def lov(keys: Floats, order: Indices, next_free: Indices) -> None:
     """Write the containers by descending key into `order`. Ties go to the lower container.
 
     Keys lie in [0, 1] and are spread evenly, so buckets sort them several times faster than

@@ -10,10 +10,11 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 from numpy.random import Generator
 
-from heuristic.elite import Elite, Floats
+from heuristic.elite import Elite
 from heuristic.improve.anneal import Finds, anneal
 from heuristic.improve.planning import Planner, Round
 from heuristic.improve.state import TOKEN, new_state
+from railyard.arrays import Floats
 from railyard.case import Case
 from railyard.front import Front, non_dominated
 from railyard.limits import require_between

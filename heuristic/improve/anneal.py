@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from heuristic.elite import REFUSED, Sieve, sift
 from heuristic.improve.edits import begin, replace_with_scratch
 from heuristic.improve.moves import propose
-from heuristic.improve.state import Indices, State, adopt, uniform
+from heuristic.improve.state import State, adopt, uniform
 from heuristic.improve.trial import (
     AIM_FIELDS,
     Aim,
@@ -19,6 +18,7 @@ from heuristic.improve.trial import (
     score,
     smoothed_finish,
 )
+from railyard.arrays import Flags, Indices
 from railyard.borrow import borrow
 from railyard.compiled import kernel, lean
 from railyard.tables import Record, Records, record
@@ -42,9 +42,7 @@ class Finds(NamedTuple):
 
 
 @kernel
-def anneal(
-    solution: State, found: Finds, episodes: Records, starts: Records, stop: NDArray[np.bool_]
-) -> int:
+def anneal(solution: State, found: Finds, episodes: Records, starts: Records, stop: Flags) -> int:
     """Run the episodes in turn, until `stop[0]` is set. Returns the iterations made."""
     state, finds, done = borrow(solution), borrow(found), 0
     for number in range(len(episodes)):

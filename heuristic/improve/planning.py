@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from heuristic.elite import Elite, Floats, directions
+from heuristic.elite import Elite, directions
 from heuristic.improve.anneal import EPISODE
 from heuristic.improve.start import sweep_solution
 from heuristic.improve.trial import AIM_FIELDS
+from railyard.arrays import Floats
 from railyard.case import Case
 from railyard.tables import DIRECT, Records, Tables
 

@@ -3,13 +3,13 @@
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from instances.reading.documents import parse_json, validate
 from instances.reading.moves import SECONDS
 from instances.reading.table import Layout, read_table
 from instances.reading.text import decode
+from railyard.arrays import Floats
 from railyard.bounds import Bounds, Plane
 from railyard.case import Case
 from railyard.checker import check_schedule, false_claims
@@ -129,13 +129,14 @@ _VALUES = Layout(
     fallbacks={"makespan": ("f1",), "empty_travel": ("t", "f2"), "energy": ("w", "f3")},
     is_enough=bool,
     needs="the columns makespan, empty_travel and energy",
+    numeric=OBJECTIVES,
     units={"makespan": SECONDS, "empty_travel": SECONDS, "energy": ("kj", "kilojoules")},
 )
 
 
 def parse_values(
     data: bytes, path: PathLike, objectives: tuple[Objective, ...] = OBJECTIVES
-) -> NDArray[np.float64]:
+) -> Floats:
     """One row for each point. The columns of other objectives may be absent, and then read 0."""
     layout = _VALUES._replace(
         is_enough=lambda columns: set(objectives) <= set(columns),

@@ -60,6 +60,7 @@ _LAYOUT = Layout(
     fallbacks={"container": ("id", "unit")},
     is_enough=_has_positions,
     needs="the columns container, origin_bay, origin_row, target_bay and target_row",
+    numeric=("origin_bay", "origin_row", "target_bay", "target_row", "lift_time", "drop_time"),
     units={"lift_time": SECONDS, "drop_time": SECONDS},
 )
 

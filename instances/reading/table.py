@@ -1,5 +1,6 @@
 """Finding a table's header among its rows, and reading its cells as text or numbers."""
 
+import logging
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -13,7 +14,10 @@ from instances.reading.text import name_key, shown
 from railyard.errors import InputError
 from railyard.files import PathLike
 
+_log = logging.getLogger("cranefront")
+
 HEADER_SEARCH_ROWS = 100
+_SUMMARY_LABELS = ("total", "totals", "subtotal", "grandtotal", "sum", "mean", "average")
 
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # 1,234 or 1.234: a fraction to some readers, and more than a thousand to others.
@@ -27,6 +31,7 @@ class Layout(NamedTuple):
     spellings: Mapping[str, Iterable[str]]  # for each column, the other headers that mean it
     is_enough: Callable[[Collection[str]], bool]  # given the columns found
     needs: str  # says so in words
+    numeric: Collection[str] = ()  # the columns that show the file's decimal mark
     units: Mapping[str, Collection[str]] = {}  # what may follow a header in brackets, if limited
     # Vague headers, used only where no other header means that column.
     fallbacks: Mapping[str, Iterable[str]] = {}
@@ -65,14 +70,16 @@ class Row:
 
     def parse_number(self, text: str, column: str) -> float:
         plain = text.strip().replace("−", "-")
+        is_fraction = False
         if _THREE_PLACES.fullmatch(plain):
-            if not self.table.is_decimal_mark(plain[-4]):
+            if (mark := self.table.decimal_mark(plain[-4])) is None:
                 raise self.error(
                     f"{text} is ambiguous: write {plain[:-4]}{plain[-3:]} for the large number, "
                     f"or {plain}0 for the fraction",
                     column,
                 )
-        elif grouped := _GROUPED.fullmatch(plain):
+            is_fraction = mark == plain[-4]
+        if not is_fraction and (grouped := _GROUPED.fullmatch(plain)):
             plain = plain.replace(grouped[1], "")
         if not _NUMBER.fullmatch(plain) or not math.isfinite(
             value := float(plain.replace(",", "."))
@@ -86,43 +93,47 @@ class Table:
 
     def __init__(self, sheet: Sheet, header: list[Cell], layout: Layout, path: PathLike) -> None:
         self.source = f"{path}, sheet {sheet.name!r}" if sheet.name else str(path)
-        self.delimiter = sheet.delimiter
+        self.delimiter, self._numeric = sheet.delimiter, layout.numeric
         self.positions = {name: found[0] for name, found in _columns(header, layout).items()}
         self.headers = {name: str(header[i]).strip() for name, i in self.positions.items()}
         self.other_headers = [
             str(cell).strip() for i, cell in enumerate(header) if i not in self.positions.values()
         ]
         self.rows: list[Row] = []
-        for index, raw in sheet.rows:
-            cells = [_trimmed(cell) for cell in raw]
-            known = {n: cells[i] if i < len(cells) else "" for n, i in self.positions.items()}
-            if known == self.headers or all(cell == "" for cell in known.values()):
-                continue  # a header repeated on a new page, or nothing
-            if self.delimiter and str(cells[0]).startswith("#") and not any(cells[1:]):
-                continue
-            self.rows.append(row := Row(self, index, known))
-            if self.delimiter and any(cells[len(header) :]):
-                raise row.error(
-                    f"{len(cells)} cells under a header of {len(header)}. "
-                    f"Put quotation marks around a value that holds {self.delimiter!r}"
-                )
-            if (
-                any(isinstance(cell, str) and "\n" in cell for cell in known.values())
-                and self.delimiter
-            ):
-                raise row.error("a cell runs over several lines. Is a quotation mark left open?")
+        for index, cells in sheet.rows:
+            self._add_row(index, [_trimmed(cell) for cell in cells], len(header))
         if not self.rows:
             raise InputError(f"{self.source}: there are no rows below the header")
 
-    def is_decimal_mark(self, mark: str) -> bool:
-        """Whether the rest of the file shows that this is its decimal mark."""
-        return self._decimal_marks == {mark} or (
-            not self._decimal_marks and mark == "." and self.delimiter != ";"
-        )
+    def _add_row(self, index: int, cells: list[Cell], width: int) -> None:
+        known = {name: cells[i] if i < len(cells) else "" for name, i in self.positions.items()}
+        if known == self.headers or all(cell == "" for cell in known.values()):
+            return  # a header repeated on a new page, or nothing
+        first = next(cell for cell in cells if cell != "")
+        if str(first).startswith("#") and not any(cells[1:]):
+            return
+        if name_key(str(first)) in _SUMMARY_LABELS and known.get("container", "") in ("", first):
+            _log.warning("%s, row %d: skipped as a summary row.", self.source, index)
+            return
+        self.rows.append(row := Row(self, index, known))
+        if self.delimiter and any(cells[width:]):
+            raise row.error(
+                f"{len(cells)} cells under a header of {width}. "
+                f"Put quotation marks around a value that holds {self.delimiter!r}"
+            )
+        if self.delimiter and any("\n" in str(cell) for cell in known.values()):
+            raise row.error("a cell runs over several lines. Is a quotation mark left open?")
+
+    def decimal_mark(self, seen: str) -> str | None:
+        """The file's, if its other numbers show it. Else a point, where no comma could be meant."""
+        if len(self._decimal_marks) == 1:
+            return next(iter(self._decimal_marks))
+        return "." if not self._decimal_marks and seen == "." and self.delimiter != ";" else None
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        texts = (cell for row in self.rows for cell in row.cells.values() if isinstance(cell, str))
+        cells = (row.cells.get(name) for row in self.rows for name in self._numeric)
+        texts = (cell for cell in cells if isinstance(cell, str))
         plain = (
             text for text in texts if _NUMBER.fullmatch(text) and not _THREE_PLACES.fullmatch(text)
         )

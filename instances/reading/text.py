@@ -5,8 +5,7 @@ import logging
 import re
 from pathlib import Path
 
-import charset_normalizer
-
+from instances.reading.code_pages import decodes, guess_code_page
 from railyard.errors import InputError
 from railyard.files import PathLike
 from railyard.limits import MAX_FILE_BYTES
@@ -20,18 +19,6 @@ _MARKS = (  # UTF-32's marks begin with UTF-16's, so they come first
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WESTERN = "cp1252"
-_CODE_PAGES = [
-    _WESTERN,
-    "cp1250",
-    "cp1251",
-    "gb18030",
-    "cp932",
-    "cp949",
-    "big5",
-    "cp850",
-    "mac_roman",
-]
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -56,8 +43,8 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:
-        place = f", byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
-        raise InputError(f"{path}{place}: this is not {encoding} text") from None
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: this is not {encoding} text") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
@@ -73,32 +60,24 @@ def _detect(data: bytes, path: PathLike) -> str:
     head = data[:2000]
     if head.count(0) > len(head) // 4:  # UTF-16 without a mark: every other byte of ASCII is 0
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if b"\0" in head.rstrip(b"\0") or _decodes(data, "utf-8"):
+    if b"\0" in head.rstrip(b"\0") or decodes(data, "utf-8") or _is_damaged_utf8(data):
         return "utf-8"
-    encoding = _guess_code_page(data, path)
+    code_page = guess_code_page(data)
+    if code_page is None:
+        raise InputError(f"{path}: its encoding cannot be recognised. Save it as UTF-8")
     _log.warning(
-        "%s is not UTF-8 and was read as %s. If names look wrong, save it as UTF-8.", path, encoding
+        "%s is not UTF-8 and was read as %s. If names look wrong, save it as UTF-8.",
+        path,
+        code_page,
     )
-    return encoding
+    return code_page
 
 
-def _guess_code_page(data: bytes, path: PathLike) -> str:
-    """Lone accents among plain letters are too little for statistics, and nearly always Western."""
-    sample = b"\n".join(line for line in data[: 2**20].splitlines() if not line.isascii())[:20_000]
-    if _decodes(data, _WESTERN) and not re.search(rb"[\x80-\xff]{3}", sample):
-        return _WESTERN
-    for match in charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES):
-        if _decodes(data, match.encoding):
-            return match.encoding
-    raise InputError(f"{path}: its encoding cannot be recognised. Save it as UTF-8")
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Mostly UTF-8, with a stray byte. Read as a code page, all its accents would be garbled."""
+    text = data[: 2**20].decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 2 * broken
 
 
 def name_key(name: str) -> str:

@@ -10,7 +10,8 @@ from milp.repaired.solution import stated_operations
 from milp.repaired.stated import earliest_times, stated_schedule
 from milp.rows import Model
 from milp.solvers.highs import BRANCHING_ONLY, Highs
-from milp.solvers.matrix import Floats, Matrix, Query
+from milp.solvers.matrix import Matrix, Query
+from railyard.arrays import Floats
 from railyard.case import Case
 from railyard.errors import ScheduleError
 from railyard.schedule import Operation

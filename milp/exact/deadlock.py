@@ -6,15 +6,15 @@ Without a deadline, only branching could show the solver this, and it took most 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from milp.exact.routes import Routings
 from milp.repaired.data import ModelData, Op
+from railyard.arrays import Flags
 
 MAX_STATES = 1_000
 
 
-def is_free_of_deadlock(data: ModelData, ops: list[Op], routings: Routings) -> NDArray[np.bool_]:
+def is_free_of_deadlock(data: ModelData, ops: list[Op], routings: Routings) -> Flags:
     """Whether some interleaving of the routes keeps `after` and never needs one truck too many.
 
     A state counts the operations that each crane has finished. Any schedule gives such an

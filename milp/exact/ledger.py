@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from milp.exact.subproblem import Result
-from milp.exact.zones import Floats, lie_within, split, whole_space
+from milp.exact.zones import lie_within, split, whole_space
+from railyard.arrays import Floats
 from railyard.errors import SolverError
 from railyard.front import non_dominated, non_dominated_rows
 from railyard.schedule import Objective, Schedule, columns_of
@@ -36,10 +37,12 @@ class Ledger:
         self._zones = whole_space()
         for schedule in non_dominated(known, objectives):
             self._add(schedule)
+        # The plain and the tuned loop cut the model into other cells, so their proofs do not mix.
+        proofs = saved["empty_zones"] if saved.get("cells") == len(floors) else {}
         # For each cell, the zones proven to hold none of its schedules.
         self._proven: dict[int, Floats] = {
             int(cell): np.array([[np.inf if v is None else v for v in zone] for zone in zones])
-            for cell, zones in saved.get("empty_zones", {}).items()
+            for cell, zones in proofs.items()
         }
         self._cells = np.arange(len(floors))
         self._drop_cells_outside_zones()
@@ -52,10 +55,11 @@ class Ledger:
     def saved(self) -> dict[str, Any]:
         """As JSON values, with null for infinity."""
         return {
+            "cells": len(self._floors),
             "empty_zones": {
                 str(cell): [[None if v == np.inf else v for v in zone] for zone in zones.tolist()]
                 for cell, zones in self._proven.items()
-            }
+            },
         }
 
     def next_task(self, running: set[Task]) -> Task | None:

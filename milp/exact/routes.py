@@ -10,13 +10,10 @@ from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from milp.repaired.data import START, ModelData, Op
+from railyard.arrays import Flags, Floats, Indices
 from railyard.motion import Travel
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 # Beyond these, listing costs more than it saves.
 MAX_ROUTE_LENGTH = 8
@@ -34,9 +31,9 @@ class Routings(NamedTuple):
     travel: Floats  # seconds from there
     head: Floats  # the earliest start
     floor: Floats  # [routing, objective]
-    is_sharp: NDArray[np.bool_]  # [routing, objective]: the floor is the routing's true optimum
+    is_sharp: Flags  # [routing, objective]: the floor is the routing's true optimum
 
-    def where(self, rows: NDArray[np.bool_] | Indices) -> "Routings":
+    def where(self, rows: Flags | Indices) -> "Routings":
         return Routings._make(array[rows] for array in self)
 
     def rough_in(self, zone: Floats) -> list[int]:
@@ -45,7 +42,7 @@ class Routings(NamedTuple):
         return np.flatnonzero(is_rough & reach_a_zone(self.floor, zone[None])).tolist()
 
 
-def reach_a_zone(floors: Floats, zones: Floats) -> NDArray[np.bool_]:
+def reach_a_zone(floors: Floats, zones: Floats) -> Flags:
     lowered = floors * (1 - NOISE)
     inside = np.zeros(floors.shape[:-1], bool)
     for a, b, c in zones.tolist():
@@ -81,7 +78,7 @@ def routings_of(data: ModelData, ops: list[Op], floor: Floats, zones: Floats) ->
     return joint
 
 
-def _rough(count: int) -> NDArray[np.bool_]:
+def _rough(count: int) -> Flags:
     """A routing fixes the empty travel, and only bounds the other two objectives."""
     return np.tile([False, True, False], (count, 1))
 

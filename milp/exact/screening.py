@@ -9,12 +9,10 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from milp.repaired.data import START, ModelData, Op
 from railyard import motion
-
-Floats = NDArray[np.float64]
+from railyard.arrays import Floats, Indices
 
 # Beyond these, the tables would take longer than they save, and the model is solved whole.
 MAX_ASSIGNMENTS = 600_000
@@ -67,7 +65,7 @@ class Screen:
             )
         return energy
 
-    def _states(self, table: "_RouteTable") -> NDArray[np.int64]:
+    def _states(self, table: "_RouteTable") -> Indices:
         codes = self._sum_over_ways(lambda ops: sum(table.code.get(op, 0) for op in ops))
         return codes.astype(np.int64)
 
@@ -108,7 +106,7 @@ class _RouteTable:
             stride *= len(own) + 1
         self.whole = self._whole_routes(op_at, np.array([self.code[op] for op in ops], np.int64))
 
-    def _whole_routes(self, op_at: NDArray[np.int64], codes: NDArray[np.int64]) -> Floats:
+    def _whole_routes(self, op_at: Indices, codes: Indices) -> Floats:
         """The least costs of doing exactly each state's operations."""
         ending = np.full((*op_at.shape, 3), np.inf)  # [state, container done last, cost]
         sizes = (op_at >= 0).sum(axis=1)
@@ -126,7 +124,7 @@ class _RouteTable:
         whole[0] = 0
         return whole
 
-    def _finish(self, arrival: Floats, op: NDArray[np.int64]) -> Floats:
+    def _finish(self, arrival: Floats, op: Indices) -> Floats:
         costs = arrival.copy()
         costs[..., 0] = np.maximum(costs[..., 0], self.ready[op]) + self.duration[op]
         return costs

@@ -13,8 +13,9 @@ from milp.repaired.solution import earliest_operations, read_choices
 from milp.repaired.stated import earliest_times, stated_schedule
 from milp.rows import Model
 from milp.solvers.highs import BRANCHING_ONLY, EXACT, Highs
-from milp.solvers.matrix import Answer, Cut, Floats, Matrix, Query, Solver
+from milp.solvers.matrix import Answer, Cut, Matrix, Query, Solver
 from milp.solvers.other import PyomoSolver
+from railyard.arrays import Floats
 from railyard.checker import check_schedule
 from railyard.errors import ScheduleError
 from railyard.schedule import Schedule

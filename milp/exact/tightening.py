@@ -13,7 +13,8 @@ from milp.exact.screening import Screen
 from milp.exact.waiting import with_waiting
 from milp.exact.zones import lie_within
 from milp.repaired.data import START, ModelData, Op
-from milp.solvers.matrix import Cut, Floats, Matrix, Query
+from milp.solvers.matrix import Cut, Matrix, Query
+from railyard.arrays import Floats
 
 CACHED_ASSIGNMENTS = 32
 MAX_ORDERED_ROUTINGS = 5_000

@@ -5,9 +5,8 @@ is infinite where nothing limits it.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from railyard.arrays import Flags, Floats
 
 
 def whole_space() -> Floats:
@@ -30,6 +29,6 @@ def split(zones: Floats, corner: Floats, columns: list[int]) -> Floats:
     return np.vstack([kept, new[holders == 1]])  # each holds itself
 
 
-def lie_within(zones: Floats, others: Floats) -> NDArray[np.bool_]:
+def lie_within(zones: Floats, others: Floats) -> Flags:
     """For each zone, whether one of the others holds all of it."""
     return np.asarray(np.any(np.all(zones[:, None] <= others[None], axis=2), axis=1))

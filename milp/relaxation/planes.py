@@ -8,8 +8,9 @@ import numpy as np
 
 from milp.relaxation.model import build_relaxation
 from milp.solvers.highs import BRANCHING_ONLY, Highs
-from milp.solvers.matrix import Cut, Floats, Matrix, Query
+from milp.solvers.matrix import Cut, Matrix, Query
 from railyard import motion
+from railyard.arrays import Floats
 from railyard.bounds import Plane
 from railyard.case import Case
 from railyard.errors import SolverError

@@ -3,7 +3,8 @@
 from milp.repaired.objectives import OBJECTIVE_VARIABLES
 from milp.repaired.solution import Value, stated_operations
 from milp.rows import Model
-from milp.solvers.matrix import Floats, Matrix, Query, Solver
+from milp.solvers.matrix import Matrix, Query, Solver
+from railyard.arrays import Floats
 from railyard.checker import check_schedule, false_claims
 from railyard.errors import ScheduleError
 from railyard.schedule import Schedule

@@ -11,7 +11,8 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
 
-from milp.solvers.matrix import Answer, Floats, Matrix, Query
+from milp.solvers.matrix import Answer, Matrix, Query
+from railyard.arrays import Floats
 from railyard.errors import SolverError
 from railyard.watch import Watch
 

@@ -5,15 +5,13 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 import pyomo.environ as pyo
-from numpy.typing import NDArray
 from pyomo.common.collections import ComponentMap
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from railyard.arrays import Floats
 from railyard.errors import InputError
 from railyard.watch import Watch
-
-Floats = NDArray[np.float64]
 
 
 class Matrix:

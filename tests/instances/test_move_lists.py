@@ -31,6 +31,7 @@ def imported(tmp_path, content, name="moves.csv", **options):
         ),
         PLAIN.replace("\n", "\r\n"),
         PLAIN.replace("\n", "\r"),
+        PLAIN + "Total,19,6,17,23,2.5,\n",
         PLAIN.replace(",", "\t"),
         "sep=;\n" + PLAIN.replace(",", ";").replace("2.5", "2,5"),
         "Train 4711, loading list\n\n" + PLAIN.replace("\n", "\n,,,\n\n"),
@@ -52,8 +53,9 @@ def test_every_way_of_saving_gives_the_same_case(tmp_path, content):
 @pytest.mark.parametrize(
     ("name", "code"), [("Контейнер один", "cp1251"), ("集装箱号码", "gb18030")]
 )
-def test_a_code_page_can_be_named(tmp_path, name, code):
+def test_other_code_pages_are_recognised_or_can_be_named(tmp_path, name, code):
     content = PLAIN.replace("Kö-2", name).encode(code)
+    assert imported(tmp_path, content).containers[1].id == name
     assert imported(tmp_path, content, encoding=code).containers[1].id == name
 
 
@@ -117,6 +119,8 @@ def test_a_far_off_cell_is_refused_before_it_claims_memory(tmp_path):
         ("container,from,to\n" + "1,1-1,2-9\n" * 10_001, "the limit is 10,000"),
         (b"PK\x03\x04 not a workbook", "not a readable Excel file"),
         (b"", "the file is empty"),
+        ("container;from;to;lift_time\n1;11,5;3,9;1.234", "1.234 is ambiguous"),
+        (PLAIN.replace("ö", "öäü").encode() + b"\xe9", "line 4: this is not utf-8"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",
 )

@@ -76,6 +76,8 @@ def test_plans_and_values_as_spreadsheets_save_them(file):
     values = [[24.5, 3, 26500.25], [30, 2.5, 125.125]]
     saved = "Energy (kJ);Cmax;Empty Travel\n26.500,25;24,5;3\n125,125;30;2,5"
     assert cf.read_values(file(VALUES)).tolist() == cf.read_values(file(saved)).tolist() == values
+    grouped = 'makespan,empty_travel,energy\n24.5,3,"125,000"'
+    assert cf.read_values(file(grouped)).tolist() == [[24.5, 3, 125_000]]
 
 
 def test_a_released_front_file_opens_whole_and_writes_back_the_same(tmp_path):

@@ -97,6 +97,14 @@ def test_a_stopped_loop_is_partial_with_true_bounds_and_resumes(monkeypatch, pla
     assert resumed.status == "complete" and same_front(resumed.values, bundled_front("paper-4"))
 
 
+def test_a_proof_for_one_assignment_is_not_taken_for_the_whole_plain_model():
+    case = cf.read_case("paper-3")
+    first_is_empty = {"cells": 4**3, "empty_zones": {"0": [[None, None, None]]}}
+    tuned = cf.Front(case, (cf.decode_order(case, range(3)),), "partial", progress=first_is_empty)
+    resumed = milp_front(ProofRequest(case, resume=tuned), plain=True)
+    assert same_front(resumed.values, bundled_front("paper-3"))
+
+
 def test_choices_that_only_a_tolerance_lets_in_are_forbidden_and_the_loop_goes_on(monkeypatch):
     query = subproblem.Subproblems._query
 
