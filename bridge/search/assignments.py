@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.search.problem import NONE, Problem
+from bridge.search.problem import COST, NONE, Problem
 from bridge.search.rivals import Rivals, is_beaten
 from railyard.arrays import Floats, Indices
 from railyard.compiled import inline, lean
+from railyard.tables import Records
 
 
 class Assignment(NamedTuple):
@@ -18,19 +19,18 @@ class Assignment(NamedTuple):
     energy: Floats  # [level]
     flow_x: Indices  # [crane, place]: loaded moves that begin here, less those that end here
     flow_y: Indices
-    visits_x: (
-        Indices  # [crane, place]: moves whose lower end is here, less those whose upper end is
-    )
+    visits_x: Indices  # [crane, place]: lower ends of moves, less their upper ends
     visits_y: Indices
     stops_x: Indices  # [crane, place]: ends of moves
     stops_y: Indices
+    routes: Records  # [crane] of COST, at a whole assignment: the least that its route costs
 
 
 def new_assignment(problem: Problem) -> Assignment:
     levels, cranes = len(problem.ways), len(problem.cranes)
     along = [np.zeros((cranes, len(axis)), np.int64) for axis in (problem.xs, problem.ys) * 3]
-    choices = np.zeros(levels, np.int64)
-    return Assignment(choices, np.zeros((levels + 1, cranes)), np.zeros(levels + 1), *along)
+    choices, work = np.zeros(levels, np.int64), np.zeros((levels + 1, cranes))
+    return Assignment._make([choices, work, np.zeros(levels + 1), *along, np.zeros(cranes, COST)])
 
 
 @lean
@@ -88,13 +88,30 @@ def work_bound(problem: Problem, path: Assignment, level: int) -> tuple[float, f
     return max(longest, total / len(problem.cranes)), 0.0, energy
 
 
+@inline
+def route_bound(path: Assignment) -> tuple[float, float, float]:
+    """A bound for a whole assignment: its routes, if no crane ever waited."""
+    makespan, empty_travel, energy = 0.0, 0.0, path.energy[-1]
+    for crane in range(len(path.routes)):
+        route = path.routes[crane]
+        makespan = max(makespan, route["seconds"])
+        empty_travel, energy = empty_travel + route["empty_travel"], energy + route["energy"]
+    return makespan, empty_travel, energy
+
+
+@inline
+def raise_route(path: Assignment, crane: int, cost: tuple[float, float, float]) -> None:
+    route, (seconds, empty_travel, energy) = path.routes[crane], cost
+    route["seconds"] = max(route["seconds"], seconds)
+    route["empty_travel"] = max(route["empty_travel"], empty_travel)
+    route["energy"] = max(route["energy"], energy)
+
+
 @lean
-def sweep_bound(problem: Problem, path: Assignment) -> tuple[float, float, float]:
-    """A bound for a whole assignment, from what gantries and trolleys must travel empty."""
-    level = len(path.choices)
-    makespan, empty_travel, energy = 0.0, 0.0, path.energy[level]
+def sweep_routes(problem: Problem, path: Assignment) -> None:
+    """The first floors of the routes, from what gantries and trolleys must travel empty."""
     for k in range(len(problem.cranes)):
-        crane = problem.cranes[k]
+        crane, route = problem.cranes[k], path.routes[k]
         along = _empty_metres(
             problem.xs, problem.start_x[k], path.flow_x, path.visits_x, path.stops_x, k
         )
@@ -102,10 +119,8 @@ def sweep_bound(problem: Problem, path: Assignment) -> tuple[float, float, float
             problem.ys, problem.start_y[k], path.flow_y, path.visits_y, path.stops_y, k
         )
         gantry, trolley = along * crane["gantry_pace"], across * crane["trolley_pace"]
-        makespan = max(makespan, path.work[level, k] + max(gantry, trolley))
-        empty_travel += gantry
-        energy += gantry * crane["gantry_power"] + trolley * crane["trolley_power"]
-    return makespan, empty_travel, energy
+        route["seconds"], route["empty_travel"] = path.work[-1, k] + max(gantry, trolley), gantry
+        route["energy"] = gantry * crane["gantry_power"] + trolley * crane["trolley_power"]
 
 
 @lean
@@ -150,7 +165,8 @@ def next_open(
     while budget > 0 and level >= top:
         budget -= 1
         if level == depth:
-            makespan, empty_travel, energy = sweep_bound(problem, path)
+            sweep_routes(problem, path)
+            makespan, empty_travel, energy = route_bound(path)
         else:
             makespan, empty_travel, energy = work_bound(problem, path, level)
         if is_beaten(rivals, makespan, empty_travel, energy):

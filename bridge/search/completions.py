@@ -22,6 +22,8 @@ class Plan(NamedTuple):
     partner: Indices  # a pick's release
     lag: Floats
     link: Records  # row first_of[-1] + k is crane k's start
+    link_columns: Floats  # the same memory, as [a, b, field of COST]
+    entry: Floats  # scratch: the cheapest link to each operation
     table_of: Indices  # where each crane's rows begin in `tails`
     tails: Records  # COST from the start of an operation, through a subset of the crane's others
 
@@ -29,6 +31,7 @@ class Plan(NamedTuple):
 def new_plan(problem: Problem) -> Plan:
     containers, cranes = len(problem.ways), len(problem.cranes)
     most = 2 * containers
+    link = np.zeros((most + cranes, most), COST)
     return Plan(
         moves=np.zeros(most, MOVE),
         source=np.zeros(most, np.int64),
@@ -36,7 +39,9 @@ def new_plan(problem: Problem) -> Plan:
         needs=np.zeros(most, np.int64),
         partner=np.zeros(most, np.int64),
         lag=np.zeros((most, most)),
-        link=np.zeros((most + cranes, most), COST),
+        link=link,
+        link_columns=link.view(float).reshape(*link.shape, 3),
+        entry=np.zeros(most),
         table_of=np.zeros(cranes, np.int64),
         tails=np.empty(2 * containers * 2**containers + cranes, COST),  # touched only as needed
     )
@@ -66,7 +71,7 @@ def tail_row(plan: Plan, crane: int, subset: int) -> int:
 @lean
 def gather(problem: Problem, choices: Indices, plan: Plan) -> None:
     """List the assignment's operations, with their links and precedences."""
-    count, cranes = 0, len(problem.cranes)
+    count, rows, cranes = 0, 0, len(problem.cranes)
     for crane in range(cranes):
         for level in range(len(choices)):
             way = problem.ways[level, choices[level]]
@@ -74,7 +79,8 @@ def gather(problem: Problem, choices: Indices, plan: Plan) -> None:
                 if index != NONE and problem.moves[index]["crane"] == crane:
                     plan.moves[count], plan.source[count] = problem.moves[index], index
                     count += 1
-        plan.first_of[crane + 1] = count
+        plan.first_of[crane + 1], own = count, count - plan.first_of[crane]
+        plan.table_of[crane], rows = rows, rows + (own << own)
     for b in range(count):
         plan.needs[b], crane = 0, plan.moves[b]["crane"]
         plan.link[count + crane, b] = problem.link[len(problem.moves) + crane, plan.source[b]]
@@ -87,25 +93,51 @@ def gather(problem: Problem, choices: Indices, plan: Plan) -> None:
 
 
 @lean
-def fill_tails(plan: Plan) -> None:
-    """Held and Karp's recursion, for the three costs separately."""
-    rows = 0
-    for crane in range(len(plan.table_of)):
-        first, count = plan.first_of[crane], plan.first_of[crane + 1] - plan.first_of[crane]
-        plan.table_of[crane], rows = rows, rows + (count << count)
-        for subset in range(1, 1 << count):
-            row, members = tail_row(plan, crane, subset), subset
-            while members:
-                a = first + lowest_bit(members)
-                members &= members - 1
-                rest = subset ^ (1 << (a - first))
-                if plan.needs[a] & (rest << first):
-                    seconds = empty_travel = energy = np.inf
-                else:
-                    seconds, empty_travel, energy = finishing_cost(plan, crane, a, rest)
-                tail = plan.tails[row + a]
-                tail["seconds"] = seconds + plan.moves[a]["duration"]
-                tail["empty_travel"], tail["energy"] = empty_travel, energy
+def cheapest_links(plan: Plan, crane: int) -> tuple[float, float, float]:
+    """A quick floor on the crane's empty seconds, empty travel and empty energy."""
+    return _reduced(plan, crane, 0), _reduced(plan, crane, 1), _reduced(plan, crane, 2)
+
+
+@lean
+def _reduced(plan: Plan, crane: int, field: int) -> float:
+    """Every operation is entered, and all but one are left, which may cost something more."""
+    first, stop, start = plan.first_of[crane], plan.first_of[crane + 1], plan.first_of[-1] + crane
+    cost, total, spared = plan.link_columns, 0.0, 0.0
+    for b in range(first, stop):
+        least = cost[start, b, field]
+        for a in range(first, stop):
+            if a != b:
+                least = min(least, cost[a, b, field])
+        plan.entry[b], total = least, total + least
+    for source in range(first, stop + 1 if stop - first > 1 else first):
+        a, extra = source if source < stop else start, np.inf
+        for b in range(first, stop):
+            if a != b:
+                extra = min(extra, cost[a, b, field] - plan.entry[b])
+        # The dearest operation to leave is taken to be the last. The start is always left.
+        total += extra if a == start else min(extra, spared)
+        spared = max(spared, extra)
+    return total
+
+
+@lean
+def fill_tails(plan: Plan, crane: int) -> tuple[float, float, float]:
+    """Held and Karp's recursion, for the three costs separately. Returns the whole route's."""
+    first, count = plan.first_of[crane], plan.first_of[crane + 1] - plan.first_of[crane]
+    for subset in range(1, 1 << count):
+        row, members = tail_row(plan, crane, subset), subset
+        while members:
+            a = first + lowest_bit(members)
+            members &= members - 1
+            rest = subset ^ (1 << (a - first))
+            if plan.needs[a] & (rest << first):
+                seconds = empty_travel = energy = np.inf
+            else:
+                seconds, empty_travel, energy = finishing_cost(plan, crane, a, rest)
+            tail = plan.tails[row + a]
+            tail["seconds"] = seconds + plan.moves[a]["duration"]
+            tail["empty_travel"], tail["energy"] = empty_travel, energy
+    return finishing_cost(plan, crane, plan.first_of[-1] + crane, (1 << count) - 1)
 
 
 @inline
@@ -123,21 +155,6 @@ def finishing_cost(plan: Plan, crane: int, last: int, subset: int) -> tuple[floa
         empty_travel = min(empty_travel, link["empty_travel"] + tail["empty_travel"])
         energy = min(energy, link["energy"] + tail["energy"])
     return seconds, empty_travel, energy
-
-
-@lean
-def route_bound(plan: Plan) -> tuple[float, float, float]:
-    """The assignment's bound if no crane ever waited. Energy is that of empty travel alone."""
-    makespan = empty_travel = energy = 0.0
-    for crane in range(len(plan.table_of)):
-        start = plan.first_of[-1] + crane
-        seconds, gantry, kilojoules = finishing_cost(plan, crane, start, own_bits(plan, crane, -1))
-        makespan, empty_travel, energy = (
-            max(makespan, seconds),
-            empty_travel + gantry,
-            energy + kilojoules,
-        )
-    return makespan, empty_travel, energy
 
 
 @lean

@@ -12,11 +12,14 @@ from bridge.search.assignments import (
     Assignment,
     new_assignment,
     next_open,
+    raise_route,
+    route_bound,
     step_aside,
+    sweep_routes,
     take,
     work_bound,
 )
-from bridge.search.completions import Plan, fill_lags, fill_tails, gather, new_plan, route_bound
+from bridge.search.completions import Plan, cheapest_links, fill_lags, fill_tails, gather, new_plan
 from bridge.search.memo import Memo, forget, is_dominated, new_memo
 from bridge.search.nodes import Stack, bound, descend, list_children, new_stack, set_root
 from bridge.search.problem import NONE, Problem
@@ -126,14 +129,11 @@ def explore(walker: Explorer, known: Rivals, near: Rivals, budget: int) -> None:
                 place["level"], budget = next_open(problem, path, rivals, top, level, budget)
             if budget == 0:
                 break
-            gather(problem, path.choices, plan)
-            fill_tails(plan)
-            budget -= _table_work(plan)
+            budget -= _bound_routes(explorer, rivals)
             place["assignments"] += 1
             is_narrowed = False
         if not is_narrowed:
-            makespan, empty_travel, energy = route_bound(plan)
-            energy += path.energy[-1]
+            makespan, empty_travel, energy = route_bound(path)
             if is_beaten(rivals, makespan, empty_travel, energy):
                 _leave_assignment(explorer)
                 continue
@@ -145,6 +145,29 @@ def explore(walker: Explorer, known: Rivals, near: Rivals, budget: int) -> None:
             forget(explorer.memo)
             _open(explorer, 0)
         budget = _order_operations(explorer, rivals, nearby, budget)
+
+
+@lean
+def _bound_routes(explorer: Explorer, rivals: Rivals) -> int:
+    """Raise the routes' floors, the cheap steps first, until a rival matches them.
+
+    If none does, all tables are filled. Returns the work done, in units of about one state.
+    """
+    problem, path, plan, work = explorer.problem, explorer.path, explorer.plan, 10
+    gather(problem, path.choices, plan)
+    sweep_routes(problem, path)
+    for crane in range(len(problem.cranes)):
+        seconds, empty_travel, energy = cheapest_links(plan, crane)
+        raise_route(path, crane, (path.work[-1, crane] + seconds, empty_travel, energy))
+    for count in range(len(path.choices) + 1):
+        for crane in range(len(problem.cranes)):
+            if plan.first_of[crane + 1] - plan.first_of[crane] == count:
+                makespan, empty_travel, energy = route_bound(path)
+                if is_beaten(rivals, makespan, empty_travel, energy):
+                    return work
+                raise_route(path, crane, fill_tails(plan, crane))
+                work += (count * count << count) // 100
+    return work
 
 
 @lean
@@ -209,13 +232,3 @@ def _note_find(explorer: Explorer, rivals: Rivals, nearby: Rivals, size: int) ->
     )
     add(rivals, a, b, c)
     add(nearby, a, b, c)
-
-
-@lean
-def _table_work(plan: Plan) -> int:
-    """What filling the tails costs, in units of about one state."""
-    work = 4
-    for crane in range(len(plan.table_of)):
-        count = plan.first_of[crane + 1] - plan.first_of[crane]
-        work += (count * count << count) // 100
-    return work
