@@ -1,5 +1,6 @@
 """A study as one page of Markdown. Every figure and verdict on it is computed."""
 
+from collections import defaultdict
 from importlib.resources import files
 from string import Template
 
@@ -43,11 +44,16 @@ def answer(study: Study) -> str:
     exact = [size for size in study.sizes if size.reference.status == "complete"]
     bracketed = [size for size in study.sizes if size.reference.status != "complete"]
     shown = {size.containers: size for size in exact[-1:] + bracketed[:1] + bracketed[-1:]}
-    by_decoder = sum(size.blame.decoder > size.blame.colony for size in study.sizes)
+    blamed = defaultdict(list)
+    for size in study.sizes:
+        if size.blame.decoder or size.blame.colony:
+            part = "the decoder" if size.blame.decoder > size.blame.colony else "the colony"
+            blamed[part].append(str(size.containers))
+    losses = ", and ".join(f"{part} at H = {', '.join(sizes)}" for part, sizes in blamed.items())
     return (
         f"EMOABC with `{first}` is this far from optimal: "
-        f"{'; '.join(map(gap_at, shown.values()))}. "
-        f"The decoder loses more than the colony at {by_decoder} of {len(study.sizes)} sizes."
+        f"{'; '.join(map(gap_at, shown.values()))}."
+        + (f" The larger share of the loss falls on {losses}." if losses else "")
     )
 
 

@@ -67,6 +67,7 @@ def _on_processes(tasks: list[Task], workers: int) -> Finished:
             for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
             yield None
+        pool.shutdown()  # workers that are terminated cannot clean up
     except BrokenProcessPool:
         raise SolverError(
             "a worker process died. Run the study again to go on. In a script, call it under "

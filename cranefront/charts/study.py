@@ -37,7 +37,9 @@ def figure3(study: Study) -> Chart:
         alt.Chart(alt.NamedData("points"))
         .mark_point(filled=True, size=22, aria=False)
         .encode(
-            x=alt.X("makespan:Q", title="makespan (s)", axis=alt.Axis(tickCount=4)),
+            x=alt.X(
+                "makespan:Q", title="makespan (s)", axis=alt.Axis(tickCount=4, labelFlush=False)
+            ),
             color=alt.Color("series:N", scale=alt.Scale(domain=names, range=(GREY, *_COLOURS))),
             shape=alt.Shape("series:N", scale=alt.Scale(domain=names, range=SHAPES)),
         )

@@ -1,5 +1,6 @@
 """gap, exact, heuristic and study."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -156,6 +157,8 @@ def study(
     words = " ".join([*(sizes or []), *(more_sizes or [])]).replace(",", " ").split()
     if wrong := [word for word in words if not word.isdecimal() or len(word) > 9]:
         raise cf.InputError(f"--sizes takes numbers of containers, not {wrong[0]!r}")
+    # After Ctrl-C, Python would complain of the lock that Pyomo leaves in each stopped worker.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     try:
         with progress_bar() as progress:
             result = cf.run_study(
