@@ -24,10 +24,11 @@ _MARKS = (  # UTF-32's marks begin with UTF-16's, so they come first
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     too_large = InputError(f"{path}: the file is larger than the limit of {limit // 2**20} MiB")
     try:
-        if Path(path).stat().st_size > limit:
+        if (size := Path(path).stat().st_size) > limit:
             raise too_large
         with Path(path).open("rb") as stream:
-            data = stream.read(limit + 1)  # a pipe has no size to ask for
+            # A pipe has no size to ask for. Elsewhere, a count would reserve that much memory.
+            data = stream.read() if size and Path(path).is_file() else stream.read(limit + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from None
     if len(data) > limit:
