@@ -1,7 +1,7 @@
 """Time and memory at ten times the paper's largest size. Linear growth would be a factor of 10."""
 
 import tempfile
-import time
+import timeit
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
@@ -29,9 +29,7 @@ def jobs(containers: int, folder: Path) -> dict[str, Callable[[], object]]:
 
 
 def measure(job: Callable[[], object]) -> tuple[float, float]:
-    began = time.perf_counter()
-    job()
-    seconds = time.perf_counter() - began
+    seconds = min(timeit.repeat(job, "gc.enable()", number=1, repeat=3))
     tracemalloc.start()
     job()
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6

@@ -69,7 +69,8 @@ class Checkpoint:
         progress = dict(front.progress or {})
         if progress and progress.pop("seal", None) != _seal(front, progress):
             raise InputError(f"cannot resume {self._path}: it has been changed since it was saved")
-        return front if progress.get("layout") == PROGRESS_LAYOUT else replace(front, progress=None)
+        is_current = progress.get("layout") == PROGRESS_LAYOUT
+        return replace(front, progress=progress if is_current else None)
 
     def keep_unfinished(self) -> None:
         """Starting afresh must not wipe out a long run for the want of --resume."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from bridge.checkpoint import Checkpoint
-from bridge.reach import REACH, is_hopeless, size_of
+from bridge.reach import REACH, is_hopeless, milp_setup_seconds, size_of
 from bridge.search.problem import MAX_CONTAINERS, require_provable
 from railyard.bounds import Plane
 from railyard.errors import InputError, SolverError
@@ -39,20 +39,26 @@ def prove_front(
             return earlier
         request = replace(request, resume=earlier, save=checkpoint.save)
     planes: tuple[Plane, ...] = request.resume.bounds.planes if request.resume is not None else ()
-    # Beyond that many containers a proof is not even begun, and the time goes to bounds.
-    can_begin = len(case.containers) <= MAX_CONTAINERS or milp_options.get("model") is not None
+    # Where a proof is not even begun, the time goes to schedules and bounds.
+    obstacle = None if milp_options.get("model") is not None else _why_not_begin(request, method)
+    can_begin = obstacle is None
     if not milp_options.get("plain") and milp_options.get("model") is None:
         if not request.known or not can_begin:
             share = watch.phase(watch.remaining * (0.3 if can_begin else 0.6))
             request = replace(request, start=request.start + _start(request, method, seed, share))
-        if is_hopeless(case, method) and not planes:
+        # An unfinished proof says little by itself, so one that may be cut short gets bounds first.
+        is_long = not can_begin or not size_of(case).is_within(REACH[method].a_minute)
+        if is_long and watch.remaining < math.inf and not planes:
             from milp.relaxation.planes import relaxation_planes
 
             share = watch.phase(watch.remaining * (0.3 if can_begin else 1))
             planes = relaxation_planes(
                 case, values_of(request.known), request.objectives, share, request.workers
             )
-    front = _run(request, method, milp_options) if can_begin else _unbegun(request, method)
+    if obstacle is None:
+        front = _run(request, method, milp_options)
+    else:
+        front = _unbegun(request, method, obstacle)
     if front.status == "partial":
         front = replace(front, bounds=replace(front.bounds, planes=planes))
     return front
@@ -88,6 +94,10 @@ def _require_feasible_request(
         _log.warning("A proof of this size may take hours. Ctrl-C keeps what has been found.")
     if method == "search" and len(case.containers) <= MAX_CONTAINERS:
         require_provable(case)
+    if method == "milp" and len(case.containers) <= MAX_CONTAINERS:
+        from milp.repaired.model import require_buildable
+
+        require_buildable(case)
     if milp_options.get("solver", "highs") != "highs":
         from milp.solvers.other import require_solver
 
@@ -125,15 +135,24 @@ def _run(request: ProofRequest, method: str, milp_options: dict[str, Any]) -> Fr
     return milp_front(request, **milp_options)
 
 
-def _unbegun(request: ProofRequest, method: str) -> Front:
-    still_open = (
-        f"everything above the bounds: no proof is begun beyond {MAX_CONTAINERS} containers"
-    )
+def _why_not_begin(request: ProofRequest, method: str) -> str | None:
+    if len(request.case.containers) > MAX_CONTAINERS:
+        return f"no proof is begun beyond {MAX_CONTAINERS} containers"
+    if method == "milp" and milp_setup_seconds(request.case) > request.watch.remaining / 2 + 0.5:
+        return "the time limit is too short for building the model"
+    return None
+
+
+def _unbegun(request: ProofRequest, method: str, obstacle: str) -> Front:
+    points = non_dominated(request.known, request.objectives)
+    if request.resume is not None:  # what it has proven stays
+        run = {**request.resume.run, "seconds": request.seconds}
+        return replace(request.resume, points=points, run=run)
     return Front(
         case=request.case,
-        points=non_dominated(request.known, request.objectives),
+        points=points,
         status="partial",
         objectives=request.objectives,
         resolution=request.resolution,
-        run={"method": method, "open": still_open},
+        run={"method": method, "open": f"everything above the bounds: {obstacle}"},
     )

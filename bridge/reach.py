@@ -29,7 +29,7 @@ class Reach(NamedTuple):
 
 REACH = {
     "milp": Reach(Size(4**4, 7), Size(9**5, 7), Size(4**8, 15), Size(4**9, 15)),
-    "search": Reach(Size(4**6, 7), Size(4**11, 20), Size(4**12, 20), Size(4**15, MAX_CONTAINERS)),
+    "search": Reach(Size(4**6, 7), Size(4**11, 20), Size(4**13, 20), Size(4**15, MAX_CONTAINERS)),
 }
 _SMALLEST = Size(9**3, 4)
 _MOST_TRUCKS = 16
@@ -42,6 +42,14 @@ def size_of(case: Case) -> Size:
 
 def is_hopeless(case: Case, method: str) -> bool:
     return not size_of(case).is_within(REACH[method].days)
+
+
+def milp_setup_seconds(case: Case) -> float:
+    """A generous guess at building and screening the model, which cannot be cut short."""
+    containers, cranes, trucks = len(case.containers), len(case.cranes), len(case.trucks)
+    operations = containers * cranes * (3 if trucks else 1)
+    building = 1e-4 * (operations**2 + 2 * containers**2 * trucks)
+    return building + min(1.3e-6 * containers * min(size_of(case).assignments, 10**7), 3.0)
 
 
 def exact_method_for(case: Case) -> str | None:

@@ -12,6 +12,7 @@ from railyard.schedule import parse_objectives
 
 # The model has about 9 g H² binaries and as many rows for each pair of cranes.
 MAX_CRANE_CONTAINERS = 250
+MAX_TRUCK_CONTAINERS = 1_000
 
 FAMILIES: tuple[Family, ...] = (
     objectives.eq02_empty_travel,
@@ -37,17 +38,25 @@ FAMILIES: tuple[Family, ...] = (
 )
 
 
+def require_buildable(case: Case) -> None:
+    for noun, count, most in (
+        ("cranes", len(case.cranes), MAX_CRANE_CONTAINERS),
+        ("trucks", len(case.trucks), MAX_TRUCK_CONTAINERS),
+    ):
+        if len(case.containers) * count > most:
+            raise InputError(
+                f"the model of {case} is too large to build: "
+                f"containers × {noun} may be at most {most:,}"
+            )
+
+
 def build_model(case: Case, *, objective: str = "makespan", horizon: float | None = None) -> Model:
     """A plain Pyomo model of the case, to inspect, solve or extend.
 
     `horizon` bounds all times and is the big M. The default cuts off no optimum of this model.
     Raise it if you add constraints that delay operations.
     """
-    if len(case.containers) * max(len(case.cranes), len(case.trucks) // 4) > MAX_CRANE_CONTAINERS:
-        raise InputError(
-            f"the model of {case} is too large to build: "
-            f"containers × cranes may be at most {MAX_CRANE_CONTAINERS}"
-        )
+    require_buildable(case)
     if horizon is not None and not 0 < horizon < 1e12:
         raise InputError(f"the horizon must be a positive number of seconds, not {horizon:g}")
     chosen = parse_objectives(objective)

@@ -65,3 +65,26 @@ def test_a_hopeless_size_is_refused_unless_there_is_a_time_limit(method):
         cf.exact_front("paper-30", method=method)
     front = cf.exact_front("paper-30", method=method, time_limit=1)
     assert front.status == "partial" and 0 < front.lower_bounds["energy"] < front.values[:, 2].min()
+
+
+def test_a_limit_too_short_for_building_the_model_gives_bounds_instead():
+    case = cf.generate_case(20, cranes=12, trucks=8)
+    front = cf.exact_front(case, time_limit=1)
+    assert front.status == "partial" and "too short for building" in front.run["open"]
+    assert 0 < front.lower_bounds["energy"] < front.values[:, 2].min()
+
+
+def test_a_resume_too_short_to_begin_keeps_what_was_proven(tmp_path, monkeypatch):
+    options = {"output": tmp_path / "front.json", "resume": True}
+    first = cf.exact_front("paper-5", time_limit=0, **options)
+    with monkeypatch.context() as patch:
+        patch.setattr("bridge.exact.milp_setup_seconds", lambda case: 1e9)
+        second = cf.exact_front("paper-5", time_limit=0, **options)
+    assert second.progress["cells"] == first.progress["cells"]
+    assert second.bounds.corners == first.bounds.corners
+    assert same_front(cf.exact_front("paper-5", **options).values, bundled_front("paper-5"))
+
+
+def test_a_model_with_too_many_trucks_is_refused_with_that_reason():
+    with pytest.raises(cf.InputError, match="containers × trucks may be at most 1,000"):
+        cf.exact_front(cf.generate_case(15, trucks=256), time_limit=600)
