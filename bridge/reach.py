@@ -48,7 +48,7 @@ def milp_setup_seconds(case: Case) -> float:
     """A generous guess at building and screening the model, which cannot be cut short."""
     containers, cranes, trucks = len(case.containers), len(case.cranes), len(case.trucks)
     operations = containers * cranes * (3 if trucks else 1)
-    building = 1e-4 * (operations**2 + 2 * containers**2 * trucks)
+    building = 2e-4 * (operations**2 + 2 * containers**2 * trucks)
     return building + min(1.3e-6 * containers * min(size_of(case).assignments, 10**7), 3.0)
 
 

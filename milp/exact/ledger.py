@@ -33,10 +33,10 @@ class Ledger:
     ) -> None:
         self._floors, self._objectives, self._step = floors, objectives, step
         self._columns = columns_of(objectives)
-        self.points: tuple[Schedule, ...] = ()
+        self.points = non_dominated(known, objectives)
         self._zones = whole_space()
-        for schedule in non_dominated(known, objectives):
-            self._add(schedule)
+        for schedule in self.points:
+            self._split_zones(schedule)
         # The plain and the tuned loop cut the model into other cells, so their proofs do not mix.
         proofs = saved["empty_zones"] if saved.get("cells") == len(floors) else {}
         # For each cell, the zones proven to hold none of its schedules.
@@ -92,7 +92,8 @@ class Ledger:
             well_above = np.array([result.schedule.values]) * (1 + 1e-4) + 1e-6
             if lie_within(well_above, proven)[0]:
                 raise SolverError("the solver found a schedule where it had claimed there is none")
-            self._add(result.schedule)
+            self.points = non_dominated([*self.points, result.schedule], self._objectives)
+            self._split_zones(result.schedule)
             self._drop_cells_outside_zones()
 
     def share_closed(self) -> float | None:
@@ -118,8 +119,7 @@ class Ledger:
         stacked = np.vstack(corners)
         return stacked[non_dominated_rows(stacked, self._objectives)], open_cells
 
-    def _add(self, schedule: Schedule) -> None:
-        self.points = non_dominated([*self.points, schedule], self._objectives)
+    def _split_zones(self, schedule: Schedule) -> None:
         corner = np.array(schedule.values) / (1 + self._step)
         self._zones = split(self._zones, corner, self._columns)
 
