@@ -82,7 +82,10 @@ def _panel(
     colours, shapes = zip(*_LOOKS[: len(names)], strict=True)
     place: dict[str, Any] = {
         "x": alt.X(
-            f"{x}:Q", title=label_of(x), scale=alt.Scale(zero=False, nice=False, padding=14)
+            f"{x}:Q",
+            title=label_of(x),
+            scale=alt.Scale(zero=False, nice=False, padding=14),
+            axis=alt.Axis(tickCount=5),
         ),
         "y": alt.Y(
             f"{y}:Q", title=label_of(y), scale=alt.Scale(zero=False, nice=False, padding=14)
