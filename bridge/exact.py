@@ -92,12 +92,13 @@ def _require_feasible_request(
         )
     if request.watch.remaining == math.inf and not size_of(case).is_within(REACH[method].an_hour):
         _log.warning("A proof of this size may take hours. Ctrl-C keeps what has been found.")
-    if method == "search" and len(case.containers) <= MAX_CONTAINERS:
-        require_provable(case)
-    if method == "milp" and len(case.containers) <= MAX_CONTAINERS:
-        from milp.repaired.model import require_buildable
+    if len(case.containers) <= MAX_CONTAINERS:  # beyond that, no proof is begun
+        if method == "search":
+            require_provable(case)
+        else:
+            from milp.repaired.model import require_buildable
 
-        require_buildable(case)
+            require_buildable(case)
     if milp_options.get("solver", "highs") != "highs":
         from milp.solvers.other import require_solver
 

@@ -49,7 +49,7 @@ def milp_setup_seconds(case: Case) -> float:
     containers, cranes, trucks = len(case.containers), len(case.cranes), len(case.trucks)
     operations = containers * cranes * (3 if trucks else 1)
     building = 2e-4 * (operations**2 + 2 * containers**2 * trucks)
-    return building + min(1.3e-6 * containers * min(size_of(case).assignments, 10**7), 3.0)
+    return building + min(1.3e-6 * containers * size_of(case).assignments, 3.0)
 
 
 def exact_method_for(case: Case) -> str | None:

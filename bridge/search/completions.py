@@ -102,22 +102,29 @@ def cheapest_links(plan: Plan, crane: int) -> tuple[float, float, float]:
 def _reduced(plan: Plan, crane: int, field: int) -> float:
     """Every operation is entered, and all but one are left, which may cost something more."""
     first, stop, start = plan.first_of[crane], plan.first_of[crane + 1], plan.first_of[-1] + crane
-    cost, total, spared = plan.link_columns, 0.0, 0.0
+    cost, total, dearest = plan.link_columns, 0.0, 0.0
     for b in range(first, stop):
         least = cost[start, b, field]
         for a in range(first, stop):
             if a != b:
                 least = min(least, cost[a, b, field])
         plan.entry[b], total = least, total + least
-    for source in range(first, stop + 1 if stop - first > 1 else first):
-        a, extra = source if source < stop else start, np.inf
-        for b in range(first, stop):
-            if a != b:
-                extra = min(extra, cost[a, b, field] - plan.entry[b])
-        # The dearest operation to leave is taken to be the last. The start is always left.
-        total += extra if a == start else min(extra, spared)
-        spared = max(spared, extra)
-    return total
+    if stop - first < 2:
+        return total
+    for a in range(first, stop):  # the dearest to leave is taken to be the last, and not counted
+        extra = _extra_for_leaving(plan, crane, a, field)
+        total, dearest = total + min(extra, dearest), max(extra, dearest)
+    return total + _extra_for_leaving(plan, crane, start, field)
+
+
+@inline
+def _extra_for_leaving(plan: Plan, crane: int, a: int, field: int) -> float:
+    """The least by which a link from `a` exceeds the cheapest link to the same operation."""
+    extra = np.inf
+    for b in range(plan.first_of[crane], plan.first_of[crane + 1]):
+        if a != b:
+            extra = min(extra, plan.link_columns[a, b, field] - plan.entry[b])
+    return extra
 
 
 @lean
