@@ -11,7 +11,7 @@ from statistics import median
 
 import cranefront as cf
 from benchmarks.measuring import in_fresh_process, show
-from railyard.display import percent_range
+from yardkit.display import percent_range
 
 CASES = ("terminal-30", "terminal-120", "paper-30", "paper-120")
 

@@ -6,14 +6,14 @@ objectives so far, with the least energy of the remaining operations added.
 
 import numpy as np
 
-from bridge.search.rivals import Rivals, add, is_beaten, new_rivals
-from railyard.arrays import Floats, Indices
-from railyard.borrow import borrow
+from frontsearch.rivals import Rivals, add, is_beaten, new_rivals
 from railyard.case import Case
-from railyard.compiled import kernel, lean
 from railyard.front import non_dominated_rows
 from railyard.tables import DIRECT, PICK, RELEASE, Tables, tables_of
 from railyard.timeline import Timeline, append, is_ready, latest, new_timeline, truck_state, undo
+from yardkit.arrays import Floats, Indices
+from yardkit.borrow import borrow
+from yardkit.compiled import kernel, lean
 
 
 def enumerate_front(case: Case) -> Floats:

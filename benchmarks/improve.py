@@ -10,7 +10,7 @@ import cranefront as cf
 from benchmarks.measuring import show
 from bridge.indicators import coverage, indicators_of
 from instances.bundled import bundled_file
-from railyard.arrays import Floats
+from yardkit.arrays import Floats
 
 SECONDS_AT_120 = 2
 SOLVER_NOISE = 1e-6  # the three-crane fronts hold a MILP solver's own floats

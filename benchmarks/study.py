@@ -10,8 +10,8 @@ from pathlib import Path
 from benchmarks.measuring import show
 from bridge.study.running import perform_all
 from bridge.study.tasks import PAPER_SIZES, Design
-from railyard.watch import Watch
-from railyard.workers import worker_count
+from yardkit.watch import Watch
+from yardkit.workers import worker_count
 
 
 def main() -> None:

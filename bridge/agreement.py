@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bridge.search.algorithm import search_front
+from frontsearch.algorithm import search_front
 from heuristic.improve.algorithm import improve_front
 from instances.varied import varied_case
 from milp.exact.loop import milp_front
@@ -14,7 +14,7 @@ from railyard.case import Case
 from railyard.front import Front
 from railyard.proof import ProofRequest
 from railyard.schedule import OBJECTIVES, Objective, columns_of
-from railyard.watch import Watch
+from yardkit.watch import Watch
 
 TOLERANCE = 2e-4
 _SUBSETS: tuple[tuple[Objective, ...], ...] = (

@@ -7,10 +7,10 @@ from instances.generator import generate_case
 from milp.audit.ablation import Ablation, ablations
 from milp.audit.printed_faults import Finding, printed_findings
 from railyard.case import Case
-from railyard.display import counted
-from railyard.errors import InputError
 from railyard.schedule import Operation
-from railyard.watch import Watch
+from yardkit.display import counted
+from yardkit.errors import InputError
+from yardkit.watch import Watch
 
 MAX_CONTAINERS = 4  # of the case, for the repaired model; the faults show on few
 MAX_EQUIPMENT = 6

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from instances.files import read_front
-from railyard.errors import CranefrontError, InputError, ScheduleError
-from railyard.files import PathLike, require_writable
+from instances.writing import is_csv, write_front
 from railyard.front import Front
 from railyard.proof import ProofRequest
-from railyard.writing import is_csv, write_front
+from yardkit.errors import CranefrontError, InputError, ScheduleError
+from yardkit.files import PathLike, require_writable
 
 _log = logging.getLogger("cranefront")
 

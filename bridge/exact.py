@@ -7,14 +7,14 @@ from typing import Any
 
 from bridge.checkpoint import Checkpoint
 from bridge.reach import REACH, is_hopeless, milp_setup_seconds, size_of
-from bridge.search.problem import MAX_CONTAINERS, require_provable
+from frontsearch.problem import MAX_CONTAINERS, require_provable
 from railyard.bounds import Plane
-from railyard.errors import InputError, SolverError
 from railyard.front import Front, non_dominated, values_of
-from railyard.limits import require_choice
 from railyard.proof import ProofRequest
 from railyard.schedule import Schedule
-from railyard.watch import Watch
+from yardkit.arguments import require_choice
+from yardkit.errors import InputError, SolverError
+from yardkit.watch import Watch
 
 _log = logging.getLogger("cranefront")
 
@@ -66,7 +66,7 @@ def prove_front(
 
 def confirm_by_search(front: Front, request: ProofRequest) -> Front:
     """The second proof: the search must find nothing that a complete front fails to match."""
-    from bridge.search.algorithm import search_front
+    from frontsearch.algorithm import search_front
 
     second = search_front(replace(request, start=front.points, resume=None, save=None))
     for row in second.values:
@@ -128,7 +128,7 @@ def _start(request: ProofRequest, method: str, seed: int, watch: Watch) -> tuple
 
 def _run(request: ProofRequest, method: str, milp_options: dict[str, Any]) -> Front:
     if method == "search":
-        from bridge.search.algorithm import search_front
+        from frontsearch.algorithm import search_front
 
         return search_front(request)
     from milp.exact.loop import milp_front

@@ -6,9 +6,9 @@ from statistics import median
 from typing import Any, Literal
 
 from bridge.indicators import REFERENCE_POINT, Indicators
-from railyard.display import counted, html_table, number, percent_range, rounded_down, text_table
 from railyard.front import Front
 from railyard.schedule import Objective, label_of
+from yardkit.display import counted, html_table, number, percent_range, rounded_down, text_table
 
 GAP_FORMAT = 1
 LOOSE = 0.1  # a bound is called loose where it leaves the best known points this much room

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from railyard.arrays import Floats
 from railyard.limits import VALUE_NOISE
 from railyard.schedule import OBJECTIVES, Objective, columns_of
+from yardkit.arrays import Floats
 
 REFERENCE_POINT = 1.1
 

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from bridge.gap import Blame, Gap, ObjectiveGap, PointGap
 from bridge.indicators import indicators_of
-from railyard.arrays import Floats
 from railyard.bounds import Bounds, ratios
-from railyard.errors import InputError, SolverError
 from railyard.front import DEFAULT_RESOLUTION, Front, non_dominated, non_dominated_rows
 from railyard.schedule import Objective, columns_of
+from yardkit.arrays import Floats
+from yardkit.errors import InputError, SolverError
 
 # A checked schedule may beat a bound by this share, since the checker has a tolerance.
 CONTRADICTION = 1e-5

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from bridge.search.problem import MAX_CONTAINERS, obstacle
+from frontsearch.problem import MAX_CONTAINERS, obstacle
 from railyard import motion
 from railyard.case import Case
 

@@ -10,7 +10,7 @@ from railyard.case import Case
 from railyard.front import Front, non_dominated
 from railyard.proof import ProofRequest
 from railyard.schedule import OBJECTIVES, Objective, Schedule
-from railyard.watch import Watch
+from yardkit.watch import Watch
 
 
 def default_seconds(case: Case) -> float:

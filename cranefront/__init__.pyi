@@ -33,6 +33,9 @@ from instances.files import read_plan as read_plan
 from instances.files import read_values as read_values
 from instances.generator import generate_case as generate_case
 from instances.schema import case_schema as case_schema
+from instances.writing import write_case as write_case
+from instances.writing import write_front as write_front
+from instances.writing import write_work_list as write_work_list
 from milp.printed import build_printed_model as build_printed_model
 from milp.repaired.model import build_model as build_model
 from milp.repaired.stated import schedule_of_model as schedule_of_model
@@ -43,19 +46,16 @@ from railyard.case import Truck as Truck
 from railyard.case import Yard as Yard
 from railyard.checker import check_schedule as check_schedule
 from railyard.checker import crane_paths as crane_paths
-from railyard.errors import CranefrontError as CranefrontError
-from railyard.errors import InfeasibleCaseError as InfeasibleCaseError
-from railyard.errors import InputError as InputError
-from railyard.errors import ScheduleError as ScheduleError
-from railyard.errors import SolverError as SolverError
 from railyard.front import Front as Front
 from railyard.replay import replay_plan as replay_plan
 from railyard.schedule import OBJECTIVES as OBJECTIVES
 from railyard.schedule import Operation as Operation
 from railyard.schedule import Schedule as Schedule
 from railyard.schedule import Task as Task
-from railyard.writing import write_case as write_case
-from railyard.writing import write_front as write_front
-from railyard.writing import write_work_list as write_work_list
+from yardkit.errors import CranefrontError as CranefrontError
+from yardkit.errors import InfeasibleCaseError as InfeasibleCaseError
+from yardkit.errors import InputError as InputError
+from yardkit.errors import ScheduleError as ScheduleError
+from yardkit.errors import SolverError as SolverError
 
 __version__: str

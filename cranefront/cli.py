@@ -10,7 +10,7 @@ import typer
 import cranefront
 from cranefront.commands import files, solve, verify
 from cranefront.commands.console import BAD_INPUT, FAILED, INTERRUPTED, Notices, printable
-from railyard.errors import CranefrontError, InputError
+from yardkit.errors import CranefrontError, InputError
 
 MOST_ERROR_LINES = 20
 

@@ -14,13 +14,13 @@ from cranefront.provenance import stamped
 from cranefront.solving import CaseLike, Objectives
 from instances.files import read_case, read_front_or_values
 from railyard.case import Case
-from railyard.errors import InputError
-from railyard.files import PathLike, require_writable
 from railyard.front import Front
-from railyard.limits import require_seed
 from railyard.schedule import Objective, parse_objectives
-from railyard.watch import Progress, Watch
-from railyard.workers import worker_count
+from yardkit.arguments import require_seed
+from yardkit.errors import InputError
+from yardkit.files import PathLike, require_writable
+from yardkit.watch import Progress, Watch
+from yardkit.workers import worker_count
 
 WRITING_SECONDS = 3.0  # kept back from the time limit for the report
 

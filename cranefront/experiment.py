@@ -8,11 +8,11 @@ from bridge.study.findings import findings_page
 from bridge.study.results import Study, summarise
 from bridge.study.running import perform_all
 from bridge.study.tasks import PAPER_STRATEGIES, Design
-from railyard.display import latex_table, markdown_table
-from railyard.files import PathLike, require_writable, write_atomically
-from railyard.watch import Progress, Watch
-from railyard.workers import worker_count
-from railyard.writing import csv_text
+from instances.writing import csv_text
+from yardkit.display import latex_table, markdown_table
+from yardkit.files import PathLike, require_writable, write_atomically
+from yardkit.watch import Progress, Watch
+from yardkit.workers import worker_count
 
 
 def run_study(

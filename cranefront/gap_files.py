@@ -10,10 +10,10 @@ from bridge.measure import measure_gap
 from instances.files import read_front
 from instances.reading.documents import parse_json, validate
 from instances.reading.text import decode, read_bytes
-from railyard.files import PathLike, write_atomically
+from instances.writing import json_text, write_front
 from railyard.front import Front
 from railyard.schedule import parse_objectives
-from railyard.writing import json_text, write_front
+from yardkit.files import PathLike, write_atomically
 
 FILES = ("gap.json", "heuristic.json", "reference.json", "report.html")
 

@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 import cranefront
 from railyard.front import Front
-from railyard.watch import Watch
+from yardkit.watch import Watch
 
 
 def stamped(front: Front, watch: Watch) -> Front:

@@ -4,7 +4,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-_PACKAGES = ("bridge", "heuristic", "instances", "milp", "railyard")
+_PACKAGES = ("bridge", "frontsearch", "heuristic", "instances", "milp", "railyard", "yardkit")
 
 
 def require_own_packages() -> None:

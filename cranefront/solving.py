@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 from cranefront.provenance import stamped
 from instances.files import read_case
+from instances.writing import write_front
 from railyard.case import Case
 from railyard.checker import check_schedule
-from railyard.errors import InputError
-from railyard.files import PathLike, require_writable
 from railyard.front import DEFAULT_RESOLUTION, Front
-from railyard.limits import require_choice, require_seed
 from railyard.proof import ProofRequest
 from railyard.schedule import Schedule, parse_objectives
-from railyard.watch import Progress, Watch
-from railyard.workers import worker_count
-from railyard.writing import write_front
+from yardkit.arguments import require_choice, require_seed
+from yardkit.errors import InputError
+from yardkit.files import PathLike, require_writable
+from yardkit.watch import Progress, Watch
+from yardkit.workers import worker_count
 
 if TYPE_CHECKING:
     from heuristic.decoding.decoder import CustomDecoder
@@ -61,7 +61,7 @@ def exact_front(
     watch = Watch(time_limit, progress)
     from bridge.checkpoint import Checkpoint
     from bridge.exact import confirm_by_search, prove_front
-    from bridge.search.problem import require_provable
+    from frontsearch.problem import require_provable
 
     case = read_case(case)
     options = {"plain": plain, "solver": solver, "model": model}

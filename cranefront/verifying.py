@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from cranefront.solving import CaseLike
 from instances.files import read_case, read_front_or_plan
-from railyard.files import PathLike, require_writable
 from railyard.front import Front
-from railyard.limits import require_between, require_seed
-from railyard.watch import Progress, Watch
+from yardkit.arguments import require_between, require_seed
+from yardkit.files import PathLike, require_writable
+from yardkit.watch import Progress, Watch
 
 if TYPE_CHECKING:
     from bridge.agreement import Agreement

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from railyard.arrays import Flags, Floats, Indices
-from railyard.compiled import inline, lean
 from railyard.front import non_dominated_rows
 from railyard.limits import VALUE_NOISE
 from railyard.schedule import Objective, columns_of
+from yardkit.arrays import Flags, Floats, Indices
+from yardkit.compiled import inline, lean
 
 REFUSED = -1
 

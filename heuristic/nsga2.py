@@ -7,11 +7,11 @@ import numpy as np
 
 from heuristic.decoding.decoder import decode_all, new_decoder, schedule_of_order
 from railyard.case import Case
-from railyard.errors import InputError
 from railyard.front import Front, non_dominated
-from railyard.limits import require_between
 from railyard.schedule import OBJECTIVES, Objective, columns_of
-from railyard.watch import Watch
+from yardkit.arguments import require_between
+from yardkit.errors import InputError
+from yardkit.watch import Watch
 
 POPULATION = 100
 DEFAULT_GENERATIONS = 100  # as many decodes as EMOABC's main run

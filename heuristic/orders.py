@@ -9,11 +9,11 @@ from numpy.random import Generator
 
 from heuristic.decoding.decoder import Decoder, decode_all, new_decoder, schedule_of_order, twin_of
 from heuristic.elite import Elite, directions
-from railyard.arrays import Floats, Indices
 from railyard.case import Case
 from railyard.front import Front, non_dominated
 from railyard.schedule import OBJECTIVES, Objective
-from railyard.watch import Watch
+from yardkit.arrays import Floats, Indices
+from yardkit.watch import Watch
 
 MAX_EXHAUSTIVE = 9  # containers
 BATCH = 40_320

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railyard.arrays import Indices
-from railyard.compiled import lean
 from railyard.tables import Tables
+from yardkit.arrays import Indices
+from yardkit.compiled import lean
 
 
 class Precedence(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from railyard.arrays import Indices
 from railyard.tables import DIRECT, Tables
+from yardkit.arrays import Indices
 
 
 def balanced_zones(tables: Tables) -> Indices:

@@ -9,13 +9,13 @@ from instances.reading.fronts import parse_front, parse_values
 from instances.reading.moves import parse_moves
 from instances.reading.plans import parse_plan
 from instances.reading.text import decode, read_bytes
-from railyard.arrays import Floats
 from railyard.case import Case
-from railyard.errors import InputError
-from railyard.files import PathLike
 from railyard.front import Front
 from railyard.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
 from railyard.schedule import Task, parse_objectives
+from yardkit.arrays import Floats
+from yardkit.errors import InputError
+from yardkit.files import PathLike
 
 # Lends its yard and equipment to a move list where no other case is named.
 DEFAULT_LIKE = "terminal-4"

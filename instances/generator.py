@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from railyard import limits
 from railyard.case import Case
+from yardkit.arguments import require_between, require_choice, require_seed
 
 BAYS = 25
 ORIGIN_ROWS = range(1, 7)
@@ -61,11 +62,11 @@ def generate_case(
     containers: int, *, preset: str = "paper", cranes: int = 2, trucks: int = 2, seed: int = 1
 ) -> Case:
     """A random case in which no slot is used twice. The yard grows where 25 bays are too few."""
-    limits.require_choice("preset", preset, PRESETS)
-    limits.require_between("containers", containers, 1, limits.MAX_CONTAINERS)
-    limits.require_between("cranes", cranes, 1, limits.MAX_CRANES)
-    limits.require_between("trucks", trucks, 0, limits.MAX_TRUCKS)
-    limits.require_seed(seed)
+    require_choice("preset", preset, PRESETS)
+    require_between("containers", containers, 1, limits.MAX_CONTAINERS)
+    require_between("cranes", cranes, 1, limits.MAX_CRANES)
+    require_between("trucks", trucks, 0, limits.MAX_TRUCKS)
+    require_seed(seed)
     rng, chosen = random.Random(seed), PRESETS[preset]
     bays = max(BAYS, math.ceil(containers / len(TARGET_ROWS)), SAFETY_BAYS * (cranes - 1) + 1)
 

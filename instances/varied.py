@@ -5,7 +5,7 @@ from typing import Any
 
 from instances.generator import BAYS, PRESETS, generate_case
 from railyard.case import Case
-from railyard.errors import InfeasibleCaseError
+from yardkit.errors import InfeasibleCaseError
 
 
 def varied_case(seed: int, containers: int = 3, cranes: int = 2) -> Case:

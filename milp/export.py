@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 
 from milp.rows import Model
-from railyard.errors import InputError
-from railyard.files import PathLike, write_atomically
+from yardkit.errors import InputError
+from yardkit.files import PathLike, write_atomically
 
 _COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
 

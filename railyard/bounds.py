@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railyard.arrays import Floats
 from railyard.schedule import OBJECTIVES, Objective, Vector
+from yardkit.arrays import Floats
 
 
 class Plane(NamedTuple):

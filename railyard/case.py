@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from railyard import limits
-from railyard.display import counted, html_table
-from railyard.errors import InfeasibleCaseError
+from yardkit.display import counted, html_table
+from yardkit.errors import InfeasibleCaseError
 
 
 def _number(least: float, most: float) -> Any:

@@ -9,9 +9,9 @@ import numpy as np
 
 from railyard import motion, paths
 from railyard.case import Case
-from railyard.errors import ScheduleError
 from railyard.limits import CHECK_TOLERANCE, CLAIM_TOLERANCE, MAX_START_TIME
 from railyard.schedule import OBJECTIVES, Operation, Schedule
+from yardkit.errors import ScheduleError
 
 
 class TimedMove(NamedTuple):

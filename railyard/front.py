@@ -7,12 +7,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railyard.arrays import Floats
 from railyard.bounds import Bounds
 from railyard.case import Case
-from railyard.display import counted, html_table, number, rounded_down
 from railyard.limits import VALUE_NOISE
 from railyard.schedule import OBJECTIVES, Objective, Schedule, Vector, columns_of, label_of
+from yardkit.arrays import Floats
+from yardkit.display import counted, html_table, number, rounded_down
 
 Status = Literal["complete", "partial", "heuristic"]
 DEFAULT_RESOLUTION = 1e-4

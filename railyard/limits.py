@@ -1,9 +1,5 @@
 """The largest inputs accepted, and the tolerances of the rules."""
 
-from collections.abc import Collection
-
-from railyard.errors import InputError
-
 MAX_CONTAINERS = 10_000
 MAX_CRANES = 32
 MAX_TRUCKS = 256
@@ -14,7 +10,6 @@ MAX_TABLE_ROWS = 200_000
 MAX_TABLE_CELLS = 10_000_000
 MAX_FRONT_POINTS = 20_000
 MAX_NESTING = 32
-MAX_WORKERS = 256
 
 # Beyond these magnitudes, double precision no longer resolves the checker's tolerances.
 MAX_COORDINATE = 1e5  # bays or rows
@@ -32,18 +27,3 @@ VALUE_NOISE = 1e-9
 CHECK_TOLERANCE = 1e-6
 # A stated objective may be this far, relatively, from the recomputed one: six printed digits.
 CLAIM_TOLERANCE = 1e-5
-
-
-def require_between(name: str, value: float, least: float, most: float) -> None:
-    """Refuse an option that is out of range, or not a number."""
-    if not least <= value <= most:
-        raise InputError(f"{name} must be between {least:,} and {most:,}, not {value}")
-
-
-def require_choice(name: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise InputError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
-
-
-def require_seed(seed: int) -> None:
-    require_between("the seed", seed, 0, 2**63 - 1)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railyard.arrays import Floats
 from railyard.case import Case
 from railyard.motion import Move, start_position
+from yardkit.arrays import Floats
 
 
 class Stands(NamedTuple):

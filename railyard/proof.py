@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from railyard.case import Case
-from railyard.errors import InputError
 from railyard.front import DEFAULT_RESOLUTION, Front
 from railyard.schedule import OBJECTIVES, Objective, Schedule
-from railyard.watch import Watch
+from yardkit.errors import InputError
+from yardkit.watch import Watch
 
 MIN_RESOLUTION, MAX_RESOLUTION = 1e-6, 1.0
 SECONDS_BETWEEN_SAVES = 2.0

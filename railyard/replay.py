@@ -6,11 +6,11 @@ import numpy as np
 
 from railyard.case import Case
 from railyard.checker import check_schedule
-from railyard.errors import ScheduleError
 from railyard.motion import KINDS
 from railyard.schedule import Operation, Schedule, Task
 from railyard.tables import DIRECT, NO_TRUCK, PICK, RELEASE, STEP, Records, Tables, tables_of
 from railyard.timeline import Timeline, append_all, new_timeline
+from yardkit.errors import ScheduleError
 
 
 def schedule_of_timeline(case: Case, line: Timeline) -> Schedule:

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from railyard.display import html_table, number
-from railyard.errors import InputError
 from railyard.motion import Kind
+from yardkit.display import html_table, number
+from yardkit.errors import InputError
 
 Objective = Literal["makespan", "empty_travel", "energy"]
 OBJECTIVES: tuple[Objective, ...] = ("makespan", "empty_travel", "energy")

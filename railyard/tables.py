@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railyard import motion
-from railyard.arrays import Floats, Indices
 from railyard.case import Case
 from railyard.interference import convoy_speed
+from yardkit.arrays import Floats, Indices
 
 DIRECT, PICK, RELEASE = range(3)  # indices into motion.KINDS
 NO_TRUCK = -1

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railyard.arrays import Floats, Indices
-from railyard.borrow import borrow
-from railyard.compiled import inline, kernel, lean
 from railyard.limits import POSITION_NOISE
 from railyard.tables import DIRECT, PICK, RELEASE, Record, Records, Tables, record
+from yardkit.arrays import Floats, Indices
+from yardkit.borrow import borrow
+from yardkit.compiled import inline, kernel, lean
 
 NONE = -1
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bridge.study.results import Size, Study
 from bridge.study.tasks import PAPER_SIZES, PAPER_STRATEGIES
-from railyard.display import number
+from yardkit.display import number
 
 CLOSE = 0.1  # what "close" is taken to mean
 

@@ -8,7 +8,7 @@ from bridge.study import tables
 from bridge.study.claims import claims
 from bridge.study.results import SIGNIFICANCE, Size, Study
 from bridge.study.tasks import SENSITIVITY_RUNS, Design
-from railyard.display import markdown_table, percent_range, text_table
+from yardkit.display import markdown_table, percent_range, text_table
 
 
 def findings_page(study: Study) -> str:

@@ -13,9 +13,9 @@ from bridge.measure import Ruler
 from bridge.study.running import Result
 from bridge.study.tasks import Design, Task
 from instances.reading.fronts import parse_front
-from railyard.arrays import Floats
 from railyard.front import Front
 from railyard.schedule import OBJECTIVES
+from yardkit.arrays import Floats
 
 SIGNIFICANCE = 0.05
 

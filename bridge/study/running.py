@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from bridge.study.tasks import Task, perform
-from railyard.errors import InputError, SolverError
-from railyard.files import write_atomically
-from railyard.watch import Watch
+from yardkit.errors import InputError, SolverError
+from yardkit.files import write_atomically
+from yardkit.watch import Watch
 
 Result = dict[str, Any]
 Finished = Iterator[tuple[Task, Result] | None]  # None now and then, so that the caller can stop

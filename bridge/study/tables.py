@@ -3,9 +3,9 @@
 import numpy as np
 
 from bridge.study.results import Study
-from railyard.arrays import Floats
-from railyard.display import percent_range
 from railyard.schedule import OBJECTIVES
+from yardkit.arrays import Floats
+from yardkit.display import percent_range
 
 Table = tuple[list[str], list[list[object]]]
 

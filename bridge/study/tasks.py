@@ -12,11 +12,11 @@ from heuristic.improve.algorithm import improve_front
 from heuristic.orders import decoder_front
 from instances.files import read_case, read_plan
 from instances.generator import generate_case
+from instances.writing import front_to_dict
 from railyard.case import Case
-from railyard.errors import InputError
-from railyard.limits import require_between, require_seed
 from railyard.replay import replay_plan
-from railyard.writing import front_to_dict
+from yardkit.arguments import require_between, require_seed
+from yardkit.errors import InputError
 
 PAPER_SIZES = (15, 30, 45, 60, 75, 90, 105, 120)
 SMALL_SIZES = (4, 6, 8)

@@ -6,10 +6,10 @@ from bridge.gap import Gap
 from cranefront.charts.style import Chart
 from cranefront.gap_files import read_gap
 from instances.files import read_front
-from railyard.errors import InputError
-from railyard.files import PathLike, require_writable, write_atomically
+from instances.writing import write_work_list
 from railyard.front import Front
-from railyard.writing import write_work_list
+from yardkit.errors import InputError
+from yardkit.files import PathLike, require_writable, write_atomically
 
 _PICTURES = (".svg", ".pdf", ".png")
 PNG_DOTS_PER_INCH = 200

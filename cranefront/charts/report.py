@@ -12,10 +12,10 @@ from bridge.gap import Gap
 from cranefront.charts.fronts import front_chart, series_of
 from cranefront.charts.schedules import empty_schedule_chart
 from cranefront.charts.tracks import names_of, tracks_of
-from railyard.display import html_table, number, percent_range
-from railyard.files import PathLike, write_atomically
 from railyard.front import Front
 from railyard.schedule import OBJECTIVES, label_of
+from yardkit.display import html_table, number, percent_range
+from yardkit.files import PathLike, write_atomically
 
 _EXPORT_EMBED = "window.vegaEmbed = vegaEmbed;"
 _MEANING = (

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from typer import Exit
 
-from railyard.errors import InputError
+from yardkit.errors import InputError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 WIDTH = 100

@@ -8,7 +8,7 @@ from typer import Argument, Option
 import cranefront as cf
 from cranefront.commands.console import finish, keep_inputs, progress_bar, say
 from cranefront.commands.options import CaseName, Like, OutputFile, Seed
-from railyard.display import counted
+from yardkit.display import counted
 
 MOST_SCHEDULES_SHOWN = 10
 

@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 from heuristic.decoding.strategies import cfdf, cfhi, cfhi_fastest, cpdd
 from heuristic.precedence import Precedence, new_precedence, obey_after
 from heuristic.zones import balanced_zones
-from railyard.arrays import Floats, Indices
-from railyard.borrow import borrow
 from railyard.case import Case
-from railyard.compiled import kernel, lean
-from railyard.errors import InputError
-from railyard.limits import require_choice
 from railyard.replay import schedule_of_timeline
 from railyard.schedule import Operation, Schedule
 from railyard.tables import Tables, tables_of
 from railyard.timeline import Timeline, clear, latest, new_timeline
+from yardkit.arguments import require_choice
+from yardkit.arrays import Floats, Indices
+from yardkit.borrow import borrow
+from yardkit.compiled import kernel, lean
+from yardkit.errors import InputError
 
 STRATEGIES = ("cfhi", "cfhi-literal", "cfhi-fastest", "cpdd", "cfdf")
 CFHI, CFHI_LITERAL, CFHI_FASTEST, CPDD, CFDF = range(len(STRATEGIES))

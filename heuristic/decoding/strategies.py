@@ -5,7 +5,6 @@ Step numbers are those of the paper's section III. Ties go to the lower crane or
 
 import numpy as np
 
-from railyard.compiled import inline, lean
 from railyard.tables import DIRECT, NO_TRUCK, PICK, RELEASE, Tables
 from railyard.timeline import (
     NONE,
@@ -19,6 +18,7 @@ from railyard.timeline import (
     undo,
     unhindered_start,
 )
+from yardkit.compiled import inline, lean
 
 # Times this close are tied, so that rounding noise decides nothing.
 TIE = 1e-9

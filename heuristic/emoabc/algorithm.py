@@ -19,13 +19,13 @@ from heuristic.emoabc.archive import CrowdedArchive, new_archive, trim
 from heuristic.emoabc.colony import BY_FCE, IDLE, Colony, Goal, fly, generation, judge, new_colony
 from heuristic.emoabc.fce import membership
 from heuristic.emoabc.settings import ColonySettings
-from railyard.arrays import Indices
 from railyard.case import Case
 from railyard.checker import check_schedule
 from railyard.front import Front, non_dominated
 from railyard.schedule import OBJECTIVES, Objective, Schedule, columns_of
-from railyard.watch import Watch
-from railyard.workers import worker_count
+from yardkit.arrays import Indices
+from yardkit.watch import Watch
+from yardkit.workers import worker_count
 
 
 def emoabc_front(

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railyard.arrays import Floats, Indices
-from railyard.compiled import inline, lean
 from railyard.limits import VALUE_NOISE
+from yardkit.arrays import Floats, Indices
+from yardkit.compiled import inline, lean
 
 
 class CrowdedArchive(NamedTuple):

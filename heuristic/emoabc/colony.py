@@ -14,9 +14,9 @@ from heuristic.emoabc.archive import CrowdedArchive, offer, trim
 from heuristic.emoabc.fce import coefficient, membership
 from heuristic.emoabc.lov import lov
 from heuristic.emoabc.settings import ColonySettings
-from railyard.arrays import Floats, Indices
-from railyard.borrow import borrow
-from railyard.compiled import kernel, lean
+from yardkit.arrays import Floats, Indices
+from yardkit.borrow import borrow
+from yardkit.compiled import kernel, lean
 
 IDLE = -1
 BY_FCE = -1

@@ -2,8 +2,8 @@
 
 import math
 
-from railyard.arrays import Floats
-from railyard.compiled import inline, lean
+from yardkit.arrays import Floats
+from yardkit.compiled import inline, lean
 
 # Memberships of exactly 0 or 1 would put ln 0 into equations 27 and 28.
 MARGIN = 1e-6

@@ -1,7 +1,7 @@
 """The largest-order-value rule: from a nectar source's keys to an order (compiled)."""
 
-from railyard.arrays import Floats, Indices
-from railyard.compiled import lean
+from yardkit.arrays import Floats, Indices
+from yardkit.compiled import lean
 
 
 @lean

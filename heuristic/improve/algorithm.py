@@ -14,15 +14,15 @@ from heuristic.elite import Elite
 from heuristic.improve.anneal import Finds, anneal
 from heuristic.improve.planning import Planner, Round
 from heuristic.improve.state import TOKEN, new_state
-from railyard.arrays import Floats
 from railyard.case import Case
 from railyard.front import Front, non_dominated
-from railyard.limits import require_between
 from railyard.replay import schedule_of_steps
 from railyard.schedule import OBJECTIVES, Objective
 from railyard.tables import STEP, Records, tables_of
-from railyard.watch import Watch
-from railyard.workers import worker_count
+from yardkit.arguments import require_between
+from yardkit.arrays import Floats
+from yardkit.watch import Watch
+from yardkit.workers import worker_count
 
 JOBS_PER_ROUND = 8
 CHECKING_SECONDS = 3e-5  # for each container of each point: kept back from a time limit

@@ -18,11 +18,11 @@ from heuristic.improve.trial import (
     score,
     smoothed_finish,
 )
-from railyard.arrays import Flags, Indices
-from railyard.borrow import borrow
-from railyard.compiled import kernel, lean
 from railyard.tables import Record, Records, record
 from railyard.timeline import first_slot, latest
+from yardkit.arrays import Flags, Indices
+from yardkit.borrow import borrow
+from yardkit.compiled import kernel, lean
 
 # An episode anneals starts[start_from:start_to] towards its aim, from `hot` down to `cold`.
 # `hope` is the mean saving in waiting time, in seconds, that an estimate allows for.

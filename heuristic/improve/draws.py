@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from heuristic.improve.state import State, uniform
-from railyard.compiled import inline, lean
 from railyard.tables import DIRECT
+from yardkit.compiled import inline, lean
 
 OPERATIONS_PER_DRAW = 6
 MOST_DRAWS = 32

@@ -1,9 +1,9 @@
 """Describing a trial as pieces (compiled). Moves build on these."""
 
 from heuristic.improve.state import State, scratch_start
-from railyard.compiled import inline, lean
 from railyard.tables import DIRECT, NO_TRUCK, PICK, RELEASE
 from railyard.timeline import NONE
+from yardkit.compiled import inline, lean
 
 
 @inline

@@ -19,9 +19,9 @@ from heuristic.improve.edits import (
     replace_with_scratch,
 )
 from heuristic.improve.state import State, scratch_start, uniform
-from railyard.compiled import inline, lean
 from railyard.tables import DIRECT, PICK
 from railyard.timeline import NONE, first_slot
+from yardkit.compiled import inline, lean
 
 LONGEST_WINDOW = 24  # for moves that rewrite every token in a range
 

@@ -9,9 +9,9 @@ from heuristic.elite import Elite, directions
 from heuristic.improve.anneal import EPISODE
 from heuristic.improve.start import sweep_solution
 from heuristic.improve.trial import AIM_FIELDS
-from railyard.arrays import Floats
 from railyard.case import Case
 from railyard.tables import DIRECT, Records, Tables
+from yardkit.arrays import Floats
 
 # Temperatures, in units of a typical move.
 HOT, WARM, COLD = 0.35, 0.1, 0.03

@@ -11,10 +11,10 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from heuristic.precedence import Precedence, new_precedence
-from railyard.arrays import Floats, Indices
-from railyard.compiled import inline, lean
 from railyard.tables import PICK, RELEASE, Record, Records, Tables, record
 from railyard.timeline import NONE, Timeline, first_slot, new_timeline, travel
+from yardkit.arrays import Floats, Indices
+from yardkit.compiled import inline, lean
 
 # A pick's truck is a wish that decoding may overrule. `releaser` is the relay's second crane.
 TOKEN = record(integers="container kind crane truck releaser")

@@ -3,7 +3,6 @@
 import numpy as np
 
 from heuristic.improve.state import State, scratch_start, slot_before, uniform
-from railyard.compiled import inline, lean
 from railyard.tables import PICK, RELEASE, Record
 from railyard.timeline import (
     NONE,
@@ -15,6 +14,7 @@ from railyard.timeline import (
     travel,
     truck_state,
 )
+from yardkit.compiled import inline, lean
 
 # The scalar that one episode of annealing minimises: a weighted sum, plus `sharpness` times its
 # largest term, counted from an anchor. That Chebyshev term reaches the hollows of the front.

@@ -9,9 +9,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from instances.reading.text import name_key, shown
-from railyard.errors import InfeasibleCaseError, InputError
-from railyard.files import PathLike
 from railyard.limits import MAX_NESTING
+from yardkit.errors import InfeasibleCaseError, InputError
+from yardkit.files import PathLike
 
 Document = TypeVar("Document", bound=BaseModel)
 

@@ -9,16 +9,16 @@ from instances.reading.documents import parse_json, validate
 from instances.reading.moves import SECONDS
 from instances.reading.table import Layout, read_table
 from instances.reading.text import decode
-from railyard.arrays import Floats
 from railyard.bounds import Bounds, Plane
 from railyard.case import Case
 from railyard.checker import check_schedule, false_claims
-from railyard.errors import InputError, ScheduleError
-from railyard.files import PathLike
 from railyard.front import DEFAULT_RESOLUTION, Front, Status
 from railyard.limits import MAX_FRONT_POINTS
 from railyard.motion import Kind
 from railyard.schedule import OBJECTIVES, Objective, Operation, Schedule
+from yardkit.arrays import Floats
+from yardkit.errors import InputError, ScheduleError
+from yardkit.files import PathLike
 
 MAX_VALUE = 1e18
 

@@ -12,9 +12,9 @@ from instances.reading.documents import validate
 from instances.reading.table import Layout, Row, Table, read_table
 from instances.reading.text import name_key, shown
 from railyard.case import Case, Container
-from railyard.errors import InputError
-from railyard.files import PathLike
 from railyard.limits import MAX_CONTAINERS, MAX_ID_LENGTH
+from yardkit.errors import InputError
+from yardkit.files import PathLike
 
 CONTAINER_SPELLINGS = [
     f"{noun} {suffix}"

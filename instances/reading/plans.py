@@ -7,8 +7,8 @@ from instances.reading.moves import CONTAINER_SPELLINGS
 from instances.reading.table import Layout, Row, read_table
 from instances.reading.text import shown
 from railyard.case import Case
-from railyard.files import PathLike
 from railyard.schedule import Task
+from yardkit.files import PathLike
 
 _LAYOUT = Layout(
     spellings={

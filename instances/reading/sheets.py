@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from instances.reading.text import decode
-from railyard.errors import InputError
-from railyard.files import PathLike
 from railyard.limits import MAX_TABLE_BYTES, MAX_TABLE_CELLS, MAX_TABLE_ROWS
+from yardkit.errors import InputError
+from yardkit.files import PathLike
 
 # Text as typed; a spreadsheet's own number; or what a spreadsheet has turned into a date.
 Cell = str | float | datetime.date | datetime.time | datetime.timedelta

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from instances.reading.sheets import Cell, Sheet, sheets_of
 from instances.reading.text import name_key, shown
-from railyard.errors import InputError
-from railyard.files import PathLike
+from yardkit.errors import InputError
+from yardkit.files import PathLike
 
 _log = logging.getLogger("cranefront")
 

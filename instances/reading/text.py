@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 
 from instances.reading.code_pages import decodes, guess_code_page
-from railyard.errors import InputError
-from railyard.files import PathLike
 from railyard.limits import MAX_FILE_BYTES
+from yardkit.errors import InputError
+from yardkit.files import PathLike
 
 _log = logging.getLogger("cranefront")
 

@@ -11,11 +11,11 @@ from milp.repaired.stated import earliest_times, stated_schedule
 from milp.rows import Model
 from milp.solvers.highs import BRANCHING_ONLY, Highs
 from milp.solvers.matrix import Matrix, Query
-from railyard.arrays import Floats
 from railyard.case import Case
-from railyard.errors import ScheduleError
 from railyard.schedule import Operation
-from railyard.watch import Watch
+from yardkit.arrays import Floats
+from yardkit.errors import ScheduleError
+from yardkit.watch import Watch
 
 RANDOM_OBJECTIVES = 3  # beside the three real ones, for each case
 NODE_LIMIT = 30  # any feasible solution can be a witness

@@ -8,8 +8,8 @@ from pyomo.common.collections import ComponentMap
 
 from milp.solvers.highs import Highs
 from milp.solvers.matrix import Matrix, Query
-from railyard.display import number
-from railyard.watch import Watch
+from yardkit.display import number
+from yardkit.watch import Watch
 
 Pairs = list[tuple[Any, float]]  # Pyomo variables, each with a number
 

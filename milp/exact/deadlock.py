@@ -9,7 +9,7 @@ import numpy as np
 
 from milp.exact.routes import Routings
 from milp.repaired.data import ModelData, Op
-from railyard.arrays import Flags
+from yardkit.arrays import Flags
 
 MAX_STATES = 1_000
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from milp.exact.subproblem import Result
 from milp.exact.zones import lie_within, split, whole_space
-from railyard.arrays import Floats
-from railyard.errors import SolverError
 from railyard.front import non_dominated, non_dominated_rows
 from railyard.schedule import Objective, Schedule, columns_of
+from yardkit.arrays import Floats
+from yardkit.errors import SolverError
 
 _NO_ZONES = np.empty((0, 3))
 

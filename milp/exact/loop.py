@@ -13,10 +13,10 @@ from milp.exact.subproblem import Result, Subproblems
 from milp.repaired.model import build_model
 from milp.rows import Model
 from railyard.bounds import Bounds
-from railyard.errors import InfeasibleCaseError, InputError, SolverError
 from railyard.front import DEFAULT_RESOLUTION, Front, corners_of, values_of
 from railyard.proof import MIN_RESOLUTION, ProofRequest, Saver
 from railyard.schedule import columns_of
+from yardkit.errors import InfeasibleCaseError, InputError, SolverError
 
 
 def milp_front(

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from milp.repaired.data import START, ModelData, Op
-from railyard.arrays import Flags, Floats, Indices
 from railyard.motion import Travel
+from yardkit.arrays import Flags, Floats, Indices
 
 # Beyond these, listing costs more than it saves.
 MAX_ROUTE_LENGTH = 8

@@ -12,7 +12,7 @@ import numpy as np
 
 from milp.repaired.data import START, ModelData, Op
 from railyard import motion
-from railyard.arrays import Floats, Indices
+from yardkit.arrays import Floats, Indices
 
 # Beyond these, the tables would take longer than they save, and the model is solved whole.
 MAX_ASSIGNMENTS = 600_000

@@ -15,11 +15,11 @@ from milp.rows import Model
 from milp.solvers.highs import BRANCHING_ONLY, EXACT, Highs
 from milp.solvers.matrix import Answer, Cut, Matrix, Query, Solver
 from milp.solvers.other import PyomoSolver
-from railyard.arrays import Floats
 from railyard.checker import check_schedule
-from railyard.errors import ScheduleError
 from railyard.schedule import Schedule
-from railyard.watch import Watch
+from yardkit.arrays import Floats
+from yardkit.errors import ScheduleError
+from yardkit.watch import Watch
 
 # A solver's bound is trusted to this share of itself.
 BOUND_TOLERANCE = 1e-7

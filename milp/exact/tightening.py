@@ -14,7 +14,7 @@ from milp.exact.waiting import with_waiting
 from milp.exact.zones import lie_within
 from milp.repaired.data import START, ModelData, Op
 from milp.solvers.matrix import Cut, Matrix, Query
-from railyard.arrays import Floats
+from yardkit.arrays import Floats
 
 CACHED_ASSIGNMENTS = 32
 MAX_ORDERED_ROUTINGS = 5_000

@@ -4,7 +4,7 @@ import numpy as np
 
 from milp.exact.routes import Routings, reach_a_zone
 from milp.repaired.data import ModelData, Op
-from railyard.arrays import Floats
+from yardkit.arrays import Floats
 
 ROUNDS = 8  # every round gives valid bounds, and later ones add little
 

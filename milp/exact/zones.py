@@ -6,7 +6,7 @@ is infinite where nothing limits it.
 
 import numpy as np
 
-from railyard.arrays import Flags, Floats
+from yardkit.arrays import Flags, Floats
 
 
 def whole_space() -> Floats:

@@ -10,12 +10,12 @@ from milp.relaxation.model import build_relaxation
 from milp.solvers.highs import BRANCHING_ONLY, Highs
 from milp.solvers.matrix import Cut, Matrix, Query
 from railyard import motion
-from railyard.arrays import Floats
 from railyard.bounds import Plane
 from railyard.case import Case
-from railyard.errors import SolverError
 from railyard.schedule import OBJECTIVES, Objective, columns_of
-from railyard.watch import Watch
+from yardkit.arrays import Floats
+from yardkit.errors import SolverError
+from yardkit.watch import Watch
 
 # Taken off every level, relatively. It is a hundred times HiGHS's tolerances.
 MARGIN = 1e-5

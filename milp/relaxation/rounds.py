@@ -17,7 +17,7 @@ from milp.relaxation.data import TRUCKS, Data, Line
 from milp.relaxation.flows import count_crossings, metres
 from milp.rows import Model, Row
 from railyard import motion
-from railyard.arrays import Floats
+from yardkit.arrays import Floats
 
 MAX_CONTAINERS = 300
 # About this many of the shortest hops are listed, and the others are lumped together. At 120

@@ -7,8 +7,8 @@ from milp.repaired.data import ModelData
 from milp.repaired.variables import add_variables
 from milp.rows import Family, Model, add_family
 from railyard.case import Case
-from railyard.errors import InputError
 from railyard.schedule import parse_objectives
+from yardkit.errors import InputError
 
 # The model has about 9 g H² binaries and as many rows for each pair of cranes.
 MAX_CRANE_CONTAINERS = 250

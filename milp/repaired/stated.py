@@ -4,11 +4,11 @@ from milp.repaired.objectives import OBJECTIVE_VARIABLES
 from milp.repaired.solution import Value, stated_operations
 from milp.rows import Model
 from milp.solvers.matrix import Matrix, Query, Solver
-from railyard.arrays import Floats
 from railyard.checker import check_schedule, false_claims
-from railyard.errors import ScheduleError
 from railyard.schedule import Schedule
-from railyard.watch import Watch
+from yardkit.arrays import Floats
+from yardkit.errors import ScheduleError
+from yardkit.watch import Watch
 
 
 def earliest_times(matrix: Matrix, solver: Solver, values: Floats) -> Floats | None:

@@ -12,9 +12,9 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 
 from milp.solvers.matrix import Answer, Matrix, Query
-from railyard.arrays import Floats
-from railyard.errors import SolverError
-from railyard.watch import Watch
+from yardkit.arrays import Floats
+from yardkit.errors import SolverError
+from yardkit.watch import Watch
 
 Options = Mapping[str, bool | int | float | str]
 

@@ -9,9 +9,9 @@ from pyomo.common.collections import ComponentMap
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from railyard.arrays import Floats
-from railyard.errors import InputError
-from railyard.watch import Watch
+from yardkit.arrays import Floats
+from yardkit.errors import InputError
+from yardkit.watch import Watch
 
 
 class Matrix:

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition
 
 from milp.solvers.matrix import Answer, Matrix, Query
-from railyard.errors import InputError, SolverError
-from railyard.watch import Watch
+from yardkit.errors import InputError, SolverError
+from yardkit.watch import Watch
 
 # Each family of solvers has its own names for the relative gap and the time limit.
 _OPTION_NAMES = {

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import cranefront as cf
 from instances.bundled import FOLDER
-from railyard.writing import front_to_dict
+from instances.writing import front_to_dict
 from tests.instances.test_move_lists import PLAIN
 from tests.support import ROOT
 

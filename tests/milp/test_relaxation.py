@@ -7,8 +7,8 @@ from instances.varied import varied_case
 from milp.relaxation import rounds
 from milp.relaxation.planes import relaxation_planes
 from railyard.bounds import Bounds
-from railyard.watch import Watch
 from tests.support import bounds_hold, bundled_front, yard
+from yardkit.watch import Watch
 
 
 @pytest.mark.parametrize("seconds", [0, 0.05, None])

@@ -7,11 +7,11 @@ import pytest
 
 import cranefront as cf
 from railyard.bounds import Bounds, Plane
-from railyard.display import html_table, latex_table, markdown_table, percent_range
-from railyard.files import require_writable, write_atomically
 from railyard.front import non_dominated_rows
-from railyard.watch import Watch
 from tests.support import yard
+from yardkit.display import html_table, latex_table, markdown_table, percent_range
+from yardkit.files import require_writable, write_atomically
+from yardkit.watch import Watch
 
 
 def test_weakly_dominated_points_and_rounding_noise_leave_a_front():

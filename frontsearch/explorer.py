@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.search.assignments import (
+from frontsearch.assignments import (
     Assignment,
     new_assignment,
     next_open,
@@ -19,15 +19,15 @@ from bridge.search.assignments import (
     take,
     work_bound,
 )
-from bridge.search.completions import Plan, cheapest_links, fill_lags, fill_tails, gather, new_plan
-from bridge.search.memo import Memo, forget, is_dominated, new_memo
-from bridge.search.nodes import Stack, bound, descend, list_children, new_stack, set_root
-from bridge.search.problem import NONE, Problem
-from bridge.search.rivals import Rivals, add, is_beaten, narrow, new_rivals
-from railyard.arrays import Floats, Indices
-from railyard.borrow import borrow
-from railyard.compiled import kernel, lean
+from frontsearch.completions import Plan, cheapest_links, fill_lags, fill_tails, gather, new_plan
+from frontsearch.memo import Memo, forget, is_dominated, new_memo
+from frontsearch.nodes import Stack, bound, descend, list_children, new_stack, set_root
+from frontsearch.problem import NONE, Problem
+from frontsearch.rivals import Rivals, add, is_beaten, narrow, new_rivals
 from railyard.tables import STEP, Records, record
+from yardkit.arrays import Floats, Indices
+from yardkit.borrow import borrow
+from yardkit.compiled import kernel, lean
 
 MAX_FINDS = 64  # in one slice
 

@@ -2,7 +2,9 @@
 
 import os
 
-from railyard.limits import MAX_WORKERS, require_between
+from yardkit.arguments import require_between
+
+MAX_WORKERS = 256
 
 
 def worker_count(workers: int | None) -> int:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.search.completions import Plan, lowest_bit, own_bits, tail_row
-from bridge.search.problem import NONE, Problem
-from railyard.arrays import Floats
-from railyard.compiled import inline, lean
+from frontsearch.completions import Plan, lowest_bit, own_bits, tail_row
+from frontsearch.problem import NONE, Problem
 from railyard.tables import DIRECT, NO_TRUCK, PICK, RELEASE, Record, Records, record
+from yardkit.arrays import Floats
+from yardkit.compiled import inline, lean
 
 # `left` is the mask of operations not yet placed. `energy` counts in all of the assignment's
 # operations and least hauls from the start, so only empty travel and dearer trucks add to it.

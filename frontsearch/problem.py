@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 
 from railyard import interference, motion
-from railyard.arrays import Flags, Floats, Indices
 from railyard.case import Case
-from railyard.errors import InputError
 from railyard.precedence import precedence_graph
 from railyard.tables import Records, record, tables_of
+from yardkit.arrays import Flags, Floats, Indices
+from yardkit.errors import InputError
 
 # A crane's table of completions has 2^operations rows.
 MAX_CONTAINERS = 20

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.search.completions import Plan, lowest_bit, own_bits
-from bridge.search.nodes import Stack
-from bridge.search.problem import NONE, Problem
-from railyard.arrays import Floats
-from railyard.compiled import inline, lean
+from frontsearch.completions import Plan, lowest_bit, own_bits
+from frontsearch.nodes import Stack
+from frontsearch.problem import NONE, Problem
 from railyard.tables import PICK, Records, record
+from yardkit.arrays import Floats
+from yardkit.compiled import inline, lean
 
 # States compare if they share `left` and `lasts`. Their numbers stand in `figures`, from `at`.
 LABEL = record("makespan empty_travel energy", "left lasts next at")

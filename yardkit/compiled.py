@@ -19,13 +19,13 @@ import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
 
-from railyard.watch import CLOCK
+from yardkit.watch import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("cranefront")
-_HERE = Path(__file__).parent
-_PACKAGES_WITH_KERNELS = ("bridge", "heuristic", "railyard")
+_CONSTANTS = {Path(__file__).parents[1] / "railyard" / name for name in ("limits.py", "tables.py")}
+_PACKAGES_WITH_KERNELS = ("frontsearch", "heuristic", "milp", "railyard", "yardkit")
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _digests: dict[str, str] = {}
 
@@ -60,7 +60,7 @@ def _digest(function: Callable[..., Any]) -> str:
     if function.__module__ not in _digests:
         names = function.__globals__.values()
         imported = {str(getattr(value, "__module__", "")) for value in names if callable(value)}
-        sources = {Path(function.__code__.co_filename), _HERE / "limits.py", _HERE / "tables.py"}
+        sources = {Path(function.__code__.co_filename), *_CONSTANTS}
         for name in imported:
             if name.partition(".")[0] in _PACKAGES_WITH_KERNELS:
                 sources.add(Path(str(sys.modules[name].__file__)))

@@ -6,10 +6,10 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import overload
 
-from bridge.search.problem import COST, MOVE, NONE, Problem
-from railyard.arrays import Floats, Indices
-from railyard.compiled import inline, lean
+from frontsearch.problem import COST, MOVE, NONE, Problem
 from railyard.tables import PICK, RELEASE, Records
+from yardkit.arrays import Floats, Indices
+from yardkit.compiled import inline, lean
 
 
 class Plan(NamedTuple):

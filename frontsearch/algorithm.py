@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
 import numpy as np
 
-from bridge.search.explorer import (
+from frontsearch.explorer import (
     Bookmark,
     Explorer,
     bookmark_of,
@@ -17,7 +17,7 @@ from bridge.search.explorer import (
     new_explorer,
     rivals_for,
 )
-from bridge.search.problem import problem_of, require_provable
+from frontsearch.problem import problem_of, require_provable
 from railyard.bounds import Bounds
 from railyard.front import DEFAULT_RESOLUTION, Front, corners_of, non_dominated, values_of
 from railyard.limits import VALUE_NOISE

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from railyard.errors import InputError
+from yardkit.errors import InputError
 
 # Receives what is being done, and the share of it that is finished if that is known.
 Progress = Callable[[str, float | None], None]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railyard.arrays import Floats, Indices
-from railyard.compiled import inline, lean
+from yardkit.arrays import Floats, Indices
+from yardkit.compiled import inline, lean
 
 
 class Rivals(NamedTuple):

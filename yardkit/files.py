@@ -4,7 +4,7 @@ import os
 import secrets
 from pathlib import Path
 
-from railyard.errors import InputError
+from yardkit.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.search.problem import COST, NONE, Problem
-from bridge.search.rivals import Rivals, is_beaten
-from railyard.arrays import Floats, Indices
-from railyard.compiled import inline, lean
+from frontsearch.problem import COST, NONE, Problem
+from frontsearch.rivals import Rivals, is_beaten
 from railyard.tables import Records
+from yardkit.arrays import Floats, Indices
+from yardkit.compiled import inline, lean
 
 
 class Assignment(NamedTuple):

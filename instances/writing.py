@@ -9,9 +9,9 @@ from typing import Any
 
 from railyard.case import Case
 from railyard.checker import resolve
-from railyard.files import PathLike, write_atomically
 from railyard.front import Front
 from railyard.schedule import OBJECTIVES, Schedule
+from yardkit.files import PathLike, write_atomically
 
 FRONT_FORMAT = 1
 

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 import cranefront as cf
 from benchmarks.enumeration import enumerate_front
-from bridge.search import algorithm
-from bridge.search.algorithm import search_front
+from frontsearch import algorithm
+from frontsearch.algorithm import search_front
 from instances.varied import varied_case
 from railyard.proof import ProofRequest
-from railyard.watch import Watch
 from tests.support import bounds_hold, bundled_front, matches, same_front, yard
+from yardkit.watch import Watch
 
 TWO_CRANES = [f"{preset}-{h}" for preset in ("paper", "terminal") for h in range(4, 9)]
 

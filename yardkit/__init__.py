@@ -1,0 +1,1 @@
+"""Plumbing that knows nothing of cranes: compiling, clocks, files, errors and display."""
