@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import cranefront
-from cranefront.commands import files, solve, verify
+from cranefront.commands import exact, files, solve, verify
 from cranefront.commands.console import BAD_INPUT, FAILED, INTERRUPTED, Notices, printable
 from yardkit.errors import CranefrontError, InputError
 
@@ -22,7 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("gap")(solve.gap)
-app.command("exact")(solve.exact)
+app.command("exact")(exact.exact)
 app.command("heuristic")(solve.heuristic)
 app.command("check")(verify.check)
 app.command("audit")(verify.audit)
