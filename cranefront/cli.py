@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import cranefront
-from cranefront.commands import exact, files, solve, verify
+from cranefront.commands import cases, exact, files, solve, verify
 from cranefront.commands.console import BAD_INPUT, FAILED, INTERRUPTED, Notices, printable
 from yardkit.errors import CranefrontError, InputError
 
@@ -32,7 +32,7 @@ app.command("study")(solve.study)
 app.command("generate")(files.generate)
 app.command("import")(files.import_moves)
 app.command("plot")(files.plot)
-app.command("cases")(files.cases)
+app.command("cases")(cases.cases)
 app.command("schema")(files.schema)
 
 

@@ -1,4 +1,4 @@
-"""generate, import, cases and plot."""
+"""generate, import, schema and plot."""
 
 import json
 from pathlib import Path
@@ -38,12 +38,6 @@ def import_moves(
     case = cf.import_moves(moves, like=like, encoding=encoding)
     cf.write_case(case, output)
     say(f"Wrote {output}: {case}, with the yard and equipment of {like or 'the terminal preset'}.")
-
-
-def cases() -> None:
-    """List the bundled cases."""
-    for name in cf.bundled_cases():
-        say(cf.read_case(name))
 
 
 def schema() -> None:
