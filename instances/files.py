@@ -1,14 +1,18 @@
 """Opening a user's file, or a bundled one, as the kind of thing that it is."""
 
 import difflib
+from collections.abc import Iterable
 from pathlib import Path
 
 from instances.bundled import bundled_cases, bundled_file
 from instances.reading.documents import parse_json, validate
-from instances.reading.fronts import parse_front, parse_values
+from instances.reading.fronts import parse_front
 from instances.reading.moves import parse_moves
+from instances.reading.notices import notice
 from instances.reading.plans import parse_plan
-from instances.reading.text import decode, read_bytes
+from instances.reading.runs import Run, only_run, parse_runs
+from instances.reading.text import decode, read_bytes, shown
+from instances.reading.value_columns import Columns
 from railyard.case import Case
 from railyard.front import Front
 from railyard.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
@@ -19,6 +23,11 @@ from yardkit.files import PathLike
 
 # Lends its yard and equipment to a move list where no other case is named.
 DEFAULT_LIKE = "terminal-4"
+# The endings under which programs save runs. The content, not the ending, decides how one is read.
+RUN_SUFFIXES = (
+    *(".json", ".csv", ".tsv", ".txt", ".dat", ".set", ".pf", ".out"),
+    *(".npy", ".npz", ".mat", ".xlsx", ".xlsm", ".xls", ".ods"),
+)
 
 
 def read_case(source: PathLike | Case, *, like: PathLike | Case | None = None) -> Case:
@@ -58,9 +67,31 @@ def read_front(path: PathLike, case: Case | None = None) -> Front:
     return parse_front(_bytes_of(path), path, case)
 
 
-def read_values(path: PathLike, objectives: str | list[str] | None = None) -> Floats:
-    """A table of makespan, empty travel and energy, one row for each point."""
-    return parse_values(_bytes_of(path), path, parse_objectives(objectives))
+def read_values(
+    path: PathLike, objectives: str | list[str] | None = None, *, columns: Columns = None
+) -> Floats:
+    """One front's makespan, empty travel and energy, with a row for each point.
+
+    columns: where the file leaves it open, which hold the objectives: by header or by number from
+        1, as in "2,3,4" or "makespan=Cmax,energy=5".
+    """
+    runs = parse_runs(_bytes_of(path), path, parse_objectives(objectives), columns)
+    return only_run(runs, path).values
+
+
+def read_runs(
+    path: PathLike,
+    objectives: str | Iterable[str] | None = None,
+    *,
+    columns: Columns = None,
+    case: Case | None = None,
+) -> list[Run]:
+    """Every run in a front file or a file of values. Schedules are checked, on `case` if given."""
+    data = _bytes_of(path)
+    if not _is_json(data, path):
+        return parse_runs(data, path, parse_objectives(objectives), columns)
+    front = _with_points(parse_front(data, path, case), path)
+    return [Run(front.case.name, None, None, front)]
 
 
 def read_plan(path: PathLike, case: Case) -> list[Task]:
@@ -69,12 +100,16 @@ def read_plan(path: PathLike, case: Case) -> list[Task]:
 
 
 def read_front_or_values(
-    path: PathLike, case: Case, objectives: str | list[str] | None = None
+    path: PathLike,
+    case: Case,
+    objectives: str | list[str] | None = None,
+    *,
+    columns: Columns = None,
 ) -> Front | Floats:
-    data = _bytes_of(path)
-    if not _is_json(data, path):
-        return parse_values(data, path, parse_objectives(objectives))
-    return _with_points(parse_front(data, path, case), path)
+    run = only_run(read_runs(path, objectives, columns=columns, case=case), path)
+    if run.case not in (None, case.name):
+        notice(path, f"its values are for the case {shown(run.case)}, not {shown(case.name)}")
+    return run.content
 
 
 def read_front_or_plan(path: PathLike, case: Case) -> Front | list[Task]:

@@ -1,13 +1,10 @@
-"""Front files, ours or another program's, and tables of objective values."""
+"""Front files, ours or another program's."""
 
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from instances.reading.documents import parse_json, validate
-from instances.reading.moves import SECONDS
-from instances.reading.table import Layout, read_table
 from instances.reading.text import decode
 from railyard.bounds import Bounds, Plane
 from railyard.case import Case
@@ -16,11 +13,8 @@ from railyard.front import DEFAULT_RESOLUTION, Front, Status
 from railyard.limits import MAX_FRONT_POINTS
 from railyard.motion import Kind
 from railyard.schedule import OBJECTIVES, Objective, Operation, Schedule
-from yardkit.arrays import Floats
 from yardkit.errors import InputError, ScheduleError
 from yardkit.files import PathLike
-
-MAX_VALUE = 1e18
 
 _Number = Annotated[float, Field(allow_inf_nan=False, strict=True)]
 _Vector = tuple[_Number, _Number, _Number]
@@ -118,37 +112,3 @@ def _checked(points: list[_PointEntry], case: Case, path: PathLike) -> tuple[Sch
     if faults:
         raise ScheduleError(*faults)
     return tuple(schedules)
-
-
-_VALUES = Layout(
-    spellings={
-        "makespan": ("cmax", "completion time", "makespan s"),
-        "empty_travel": ("empty travel time", "empty time", "empty travel s"),
-        "energy": ("energy consumption", "total energy", "energy kj"),
-    },
-    fallbacks={"makespan": ("f1",), "empty_travel": ("t", "f2"), "energy": ("w", "f3")},
-    is_enough=bool,
-    needs="the columns makespan, empty_travel and energy",
-    numeric=OBJECTIVES,
-    units={"makespan": SECONDS, "empty_travel": SECONDS, "energy": ("kj", "kilojoules")},
-)
-
-
-def parse_values(
-    data: bytes, path: PathLike, objectives: tuple[Objective, ...] = OBJECTIVES
-) -> Floats:
-    """One row for each point. The columns of other objectives may be absent, and then read 0."""
-    layout = _VALUES._replace(
-        is_enough=lambda columns: set(objectives) <= set(columns),
-        needs=f"the columns {', '.join(objectives)} (or name fewer objectives)",
-    )
-    table = read_table(data, path, layout)
-    if len(table.rows) > MAX_FRONT_POINTS:
-        raise InputError(f"{path}: a front may have at most {MAX_FRONT_POINTS:,} points")
-    values = np.zeros((len(table.rows), 3))
-    for row, point in zip(table.rows, values, strict=True):
-        for column, name in enumerate(OBJECTIVES):
-            point[column] = row.number(name) if name in objectives or row.has(name) else 0
-            if not 0 <= point[column] <= MAX_VALUE:
-                raise row.error(f"{point[column]:g} must lie between 0 and {MAX_VALUE:g}", name)
-    return values

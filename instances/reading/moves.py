@@ -9,7 +9,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from instances.reading.documents import validate
-from instances.reading.table import Layout, Row, Table, read_table
+from instances.reading.headers import SECONDS, Layout
+from instances.reading.table import Row, Table, read_table
 from instances.reading.text import name_key, shown
 from railyard.case import Case, Container
 from railyard.limits import MAX_CONTAINERS, MAX_ID_LENGTH
@@ -24,7 +25,6 @@ CONTAINER_SPELLINGS = [
     )
     if (noun, suffix) != ("unit", "")
 ]
-SECONDS = ("s", "sec", "secs", "seconds")
 
 _ENDS = {
     "origin": ("origin", "orig", "from", "source", "src", "start", "initial", "pickup"),
@@ -86,8 +86,8 @@ def parse_moves(data: bytes, path: PathLike, like: Case, encoding: str | None = 
 
 def _refuse_misspelt_columns(table: Table) -> None:
     """An optional column that is passed over would change the result in silence."""
-    absent = {name_key(name): name for name in _OPTIONAL if name not in table.positions}
-    for header in table.other_headers:
+    absent = {name_key(name): name for name in _OPTIONAL if name not in table.columns}
+    for header in table.unused_headers():
         if close := difflib.get_close_matches(name_key(header)[:50], absent, n=1, cutoff=0.8):
             raise InputError(
                 f"{table.source}: unknown column {shown(header)}. Did you mean "

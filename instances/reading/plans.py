@@ -3,8 +3,9 @@
 import re
 from itertools import product
 
+from instances.reading.headers import Layout
 from instances.reading.moves import CONTAINER_SPELLINGS
-from instances.reading.table import Layout, Row, read_table
+from instances.reading.table import Row, read_table
 from instances.reading.text import shown
 from railyard.case import Case
 from railyard.schedule import Task

@@ -16,7 +16,7 @@ from yardkit.files import PathLike
 # Text as typed; a spreadsheet's own number; or what a spreadsheet has turned into a date.
 Cell = str | float | datetime.date | datetime.time | datetime.timedelta
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -26,25 +26,46 @@ class Sheet(NamedTuple):
     name: str  # of a worksheet; empty for text
     delimiter: str  # of text; empty for a worksheet
     rows: Iterator[tuple[int, list[Cell]]]  # with their numbers, from 1
+    kind: str = "sheet"  # or variable, for an array
+
+    def source(self, path: PathLike) -> str:
+        return f"{path}, {self.kind} {self.name!r}" if self.name else str(path)
 
 
 def sheets_of(data: bytes, path: PathLike, encoding: str | None = None) -> list[Sheet]:
     if len(data) > MAX_TABLE_BYTES:
         raise InputError(f"{path}: a table may have at most {MAX_TABLE_BYTES // 2**20} MiB")
-    if data.startswith((_ZIP, _OLD_EXCEL)):
-        return _worksheets(data, path)
+    if is_workbook(data):
+        return worksheets(data, path)
     text = decode(data, path, encoding)
-    if text.count("\n") > MAX_TABLE_ROWS:
-        raise InputError(f"{path}: a table may have at most {MAX_TABLE_ROWS:,} rows")
-    return [Sheet("", mark, _text_rows(text, mark, path)) for mark in _DELIMITERS]
+    require_modest_text(text, path)
+    return [Sheet("", mark, text_rows(text, mark, path)) for mark in DELIMITERS]
 
 
-def _text_rows(text: str, delimiter: str, path: PathLike) -> Iterator[tuple[int, list[Cell]]]:
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_EXCEL))
+
+
+def require_modest_text(text: str, path: PathLike, most_rows: int = MAX_TABLE_ROWS) -> None:
+    rows = text.count("\n")
+    if rows > most_rows:
+        raise InputError(f"{path}: a table may have at most {most_rows:,} rows")
+    require_few_cells(rows + max(map(text.count, DELIMITERS)), path)
+
+
+def require_few_cells(count: int, path: PathLike) -> None:
+    if count > MAX_TABLE_CELLS:
+        raise InputError(f"{path}: a table may have at most {MAX_TABLE_CELLS:,} cells")
+
+
+def text_rows(text: str, delimiter: str, path: PathLike) -> Iterator[tuple[int, list[Cell]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    has_brackets = delimiter == "," and ("(" in text or "[" in text)
     number = 1
     try:
         for cells in reader:
-            yield number, list(_with_brackets_rejoined(cells) if delimiter == "," else cells)
+            is_cut = has_brackets and re.search(r"[(\[]\s*-?[\d.]+\s*,", ",".join(cells))
+            yield number, list(_with_brackets_rejoined(cells) if is_cut else cells)
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, row {number}: {error}. Is a quotation mark left open?") from None
@@ -67,12 +88,12 @@ def _with_brackets_rejoined(cells: list[str]) -> Iterator[str]:
         yield pending
 
 
-def _worksheets(data: bytes, path: PathLike) -> list[Sheet]:
+def worksheets(data: bytes, path: PathLike, most_rows: int = MAX_TABLE_ROWS) -> list[Sheet]:
     from python_calamine import CalamineWorkbook
 
     try:
         if data.startswith(_ZIP):
-            _require_modest_size(data, path)
+            _require_modest_size(data, path, most_rows)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {
             name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -94,7 +115,7 @@ def _cell(value: object) -> Cell:
     return float(value) if type(value) in (int, float) else str(value)  # type: ignore[arg-type]
 
 
-def _require_modest_size(data: bytes, path: PathLike) -> None:
+def _require_modest_size(data: bytes, path: PathLike, most_rows: int) -> None:
     """A small workbook can unpack to gigabytes, or claim them with one far-off cell."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > 4 * MAX_TABLE_BYTES:
@@ -108,8 +129,8 @@ def _require_modest_size(data: bytes, path: PathLike) -> None:
             rows = max((int(row) for _, row in cells), default=0)
             letters = max({column for column, _ in cells}, key=lambda c: (len(c), c), default=b"")
             columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
-            if rows > MAX_TABLE_ROWS or rows * columns > MAX_TABLE_CELLS:
+            if rows > most_rows or rows * columns > MAX_TABLE_CELLS:
                 raise InputError(
                     f"{path}: its cells reach to {letters.decode()}{rows}, but a table may have at "
-                    f"most {MAX_TABLE_ROWS:,} rows and {MAX_TABLE_CELLS:,} cells"
+                    f"most {most_rows:,} rows and {MAX_TABLE_CELLS:,} cells"
                 )

@@ -1,23 +1,28 @@
 """Finding a table's header among its rows, and reading its cells as text or numbers."""
 
-import logging
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
+import numpy as np
+
+from instances.reading.headers import HEADER_SEARCH_ROWS, Layout, as_text
+from instances.reading.notices import notice
 from instances.reading.sheets import Cell, Sheet, sheets_of
 from instances.reading.text import name_key, shown
+from yardkit.arrays import Floats
 from yardkit.errors import InputError
 from yardkit.files import PathLike
 
-_log = logging.getLogger("cranefront")
-
-HEADER_SEARCH_ROWS = 100
-_SUMMARY_LABELS = ("total", "totals", "subtotal", "grandtotal", "sum", "mean", "average")
+_SUMMARY = re.compile(r"\W*(?:(?:sub|grand)?[\W_]*totals?|sum|mean|average)\W*", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].*|[-#]|m?s|sec(?:ond)?s?|min(?:ute)?s?|h|hours?|[km]?j|kwh|m|bays?|rows?|no\.?|text",
+    re.IGNORECASE,
+)
 
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # 1,234 or 1.234: a fraction to some readers, and more than a thousand to others.
@@ -25,16 +30,10 @@ _THREE_PLACES = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u00a0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
 
-class Layout(NamedTuple):
-    """A kind of table."""
-
-    spellings: Mapping[str, Iterable[str]]  # for each column, the other headers that mean it
-    is_enough: Callable[[Collection[str]], bool]  # given the columns found
-    needs: str  # says so in words
-    numeric: Collection[str] = ()  # the columns that show the file's decimal mark
-    units: Mapping[str, Collection[str]] = {}  # what may follow a header in brackets, if limited
-    # Vague headers, used only where no other header means that column.
-    fallbacks: Mapping[str, Iterable[str]] = {}
+def is_number(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return isinstance(cell, float)
+    return bool(_NUMBER.fullmatch(cell.strip()) or _GROUPED.fullmatch(cell.strip()))
 
 
 @dataclass(frozen=True)
@@ -54,15 +53,13 @@ class Row:
         cell = self.cells[column]
         if cell == "":
             raise self.error("the cell is empty", column)
-        if isinstance(cell, float):
-            return f"{cell:.15g}"
-        if not isinstance(cell, str):
+        if not isinstance(cell, str | float):
             raise self.error(
                 f"the spreadsheet has turned this into a date or a time ({cell}). "
                 "Format the column as text and enter it again",
                 column,
             )
-        return cell
+        return as_text(cell)
 
     def number(self, column: str) -> float:
         cell = self.cells[column]
@@ -89,40 +86,113 @@ class Row:
 
 
 class Table:
-    """The rows below a header. Blank rows and unknown columns are left out."""
+    """The rest of a sheet's rows, by column. Blank rows and unknown columns are left out."""
 
-    def __init__(self, sheet: Sheet, header: list[Cell], layout: Layout, path: PathLike) -> None:
-        self.source = f"{path}, sheet {sheet.name!r}" if sheet.name else str(path)
-        self.delimiter, self._numeric = sheet.delimiter, layout.numeric
-        self.positions = {name: found[0] for name, found in _columns(header, layout).items()}
-        self.headers = {name: str(header[i]).strip() for name, i in self.positions.items()}
-        self.other_headers = [
-            str(cell).strip() for i, cell in enumerate(header) if i not in self.positions.values()
-        ]
-        self.rows: list[Row] = []
+    def __init__(
+        self,
+        sheet: Sheet,
+        header: Sequence[Cell],
+        positions: Mapping[str, int],
+        layout: Layout,
+        path: PathLike,
+    ) -> None:
+        self.source, self.delimiter, self._layout = sheet.source(path), sheet.delimiter, layout
+        self._header, self._positions = [as_text(cell) for cell in header], positions
+        self.headers = {name: self._header[i] for name, i in positions.items()}
+        self.indices: list[int] = []  # of the rows, as an editor or a spreadsheet counts
+        self._rows: list[list[Cell]] = []
         for index, cells in sheet.rows:
-            self._add_row(index, [_trimmed(cell) for cell in cells], len(header))
-        if not self.rows:
+            self._add_row(index, cells)
+        if not self._rows:
             raise InputError(f"{self.source}: there are no rows below the header")
+        self.columns = {name: self.cells_at(i) for name, i in positions.items()}
+        self._refuse_open_quotes()
 
-    def _add_row(self, index: int, cells: list[Cell], width: int) -> None:
-        known = {name: cells[i] if i < len(cells) else "" for name, i in self.positions.items()}
-        if known == self.headers or all(cell == "" for cell in known.values()):
-            return  # a header repeated on a new page, or nothing
-        first = next(cell for cell in cells if cell != "")
-        if str(first).startswith("#") and not any(cells[1:]):
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def row(self, number: int) -> Row:
+        cells = {name: column[number] for name, column in self.columns.items()}
+        return Row(self, self.indices[number], cells)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return [self.row(number) for number in range(len(self))]
+
+    def cells_at(self, position: int) -> list[Cell]:
+        return [_trimmed(row[position]) if position < len(row) else "" for row in self._rows]
+
+    def unused_headers(self) -> list[str]:
+        """A column without a header goes by its number, if it holds anything."""
+        filled = {i for row in self._rows for i, cell in enumerate(row) if cell != ""}
+        headers = dict.fromkeys(filled, "") | dict(enumerate(self._header))
+        return [
+            headers[i] or f"column {i + 1}"
+            for i in sorted(headers.keys() - self._positions.values())
+            if headers[i] or any(self.cells_at(i))
+        ]
+
+    def numbers(self, column: str) -> Floats:
+        """A whole column. Plain numbers, as programs write them, need no look at each cell."""
+        cells = self.columns[column]
+        text = "".join(map(str, cells))
+        if text.isascii() and "_" not in text and self.decimal_mark(".") == ".":
+            with suppress(ValueError, TypeError):
+                if np.isfinite(values := np.fromiter(map(float, cells), np.float64)).all():  # type: ignore[arg-type]
+                    return values
+        return np.array([self.row(number).number(column) for number in range(len(self))])
+
+    def _add_row(self, index: int, cells: list[Cell]) -> None:
+        for name, position in self._positions.items():
+            if position < len(cells) and as_text(cells[position]) not in ("", self.headers[name]):
+                break
+        else:
+            if self._is_blank_or_header(cells):
+                return
+        first = as_text(cells[0]) or next(filter(None, map(as_text, cells)))
+        if first.startswith("#") and not any(map(as_text, cells[1:])):
             return
-        if name_key(str(first)) in _SUMMARY_LABELS and known.get("container", "") in ("", first):
-            _log.warning("%s, row %d: skipped as a summary row.", self.source, index)
+        if _SUMMARY.fullmatch(first) and self._known(cells).get("container", "") in ("", first):
+            notice(f"{self.source}, row {index}", "skipped as a summary row")
             return
-        self.rows.append(row := Row(self, index, known))
-        if self.delimiter and any(cells[width:]):
-            raise row.error(
-                f"{len(cells)} cells under a header of {width}. "
+        if not self._rows and self._holds_units(index, cells):
+            return
+        width = len(self._header)
+        if self.delimiter and len(cells) > width and any(map(as_text, cells[width:])):
+            raise InputError(
+                f"{self.source}, row {index}: {len(cells)} cells under a header of {width}. "
                 f"Put quotation marks around a value that holds {self.delimiter!r}"
             )
-        if self.delimiter and any("\n" in str(cell) for cell in known.values()):
-            raise row.error("a cell runs over several lines. Is a quotation mark left open?")
+        self.indices.append(index)
+        self._rows.append(cells)
+
+    def _known(self, cells: list[Cell]) -> dict[str, str]:
+        return {
+            name: as_text(cells[i]) if i < len(cells) else "" for name, i in self._positions.items()
+        }
+
+    def _is_blank_or_header(self, cells: list[Cell]) -> bool:
+        """A header is repeated on a new page."""
+        known = self._known(cells)
+        return known == self.headers or not any(known.values())
+
+    def _holds_units(self, index: int, cells: list[Cell]) -> bool:
+        known = self._known(cells)
+        if not self._layout.units or re.search(r"\d", "".join(known.values())):
+            return False
+        if not any(map(_UNIT.fullmatch, known.values())):
+            return False
+        place = f"{self.source}, row {index}"
+        for name, unit in known.items():
+            self._layout.require_unit(name, self.headers[name], name_key(unit), place)
+        notice(place, "skipped as a row of units")
+        return True
+
+    def _refuse_open_quotes(self) -> None:
+        for cells in self.columns.values() if self.delimiter else ():
+            if "\n" in "".join(map(str, cells)):
+                row = self.row(next(i for i, cell in enumerate(cells) if "\n" in str(cell)))
+                raise row.error("a cell runs over several lines. Is a quotation mark left open?")
 
     def decimal_mark(self, seen: str) -> str | None:
         """The file's, if its other numbers show it. Else a point, where no comma could be meant."""
@@ -132,12 +202,17 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        cells = (row.cells.get(name) for row in self.rows for name in self._numeric)
-        texts = (cell for cell in cells if isinstance(cell, str))
-        plain = (
-            text for text in texts if _NUMBER.fullmatch(text) and not _THREE_PLACES.fullmatch(text)
-        )
-        return {mark for text in plain for mark in ".," if mark in text}
+        columns = [self.columns.get(name, ()) for name in self._layout.numeric]
+        return {
+            mark
+            for mark in ".,"
+            if any(
+                _NUMBER.fullmatch(cell) and not _THREE_PLACES.fullmatch(cell)
+                for column in columns
+                for cell in column
+                if isinstance(cell, str) and mark in cell
+            )
+        }
 
 
 def read_table(data: bytes, path: PathLike, layout: Layout, encoding: str | None = None) -> Table:
@@ -145,13 +220,13 @@ def read_table(data: bytes, path: PathLike, layout: Layout, encoding: str | None
     tables, closest = [], (0, "")
     for sheet in sheets_of(data, path, encoding):
         for index, header in islice(sheet.rows, HEADER_SEARCH_ROWS):
-            columns = _columns(header, layout)
-            if layout.is_enough(columns):
-                _require_clear_header(header, columns, layout, f"{path}, row {index}")
-                tables.append(Table(sheet, header, layout, path))
+            found = layout.find(header)
+            if layout.is_enough(found):
+                positions = layout.settle(header, found, f"{sheet.source(path)}, row {index}")
+                tables.append(Table(sheet, header, positions, layout, path))
                 break
-            hint = f" Row {index} has only {', '.join(columns)}."
-            closest = max(closest, (len(columns), hint), key=lambda entry: entry[0])
+            hint = f" Row {index} has only {', '.join(found)}."
+            closest = max(closest, (len(found), hint), key=lambda entry: entry[0])
         if tables and sheet.delimiter:
             break
     if not tables:
@@ -165,35 +240,5 @@ def _trimmed(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
     cell = cell.strip()
-    as_formula = re.fullmatch(r'="([^"]*)"', cell)  # how exports protect leading zeros
-    return as_formula[1] if as_formula else cell
-
-
-def _split_unit(header: Cell) -> tuple[str, str]:
-    name, unit = re.fullmatch(r"([^(\[]*)(.*)", str(header)[:200], re.DOTALL).groups()  # type: ignore[union-attr]
-    return name_key(name), name_key(unit)
-
-
-def _columns(header: list[Cell], layout: Layout) -> dict[str, list[int]]:
-    keys = [_split_unit(cell)[0] for cell in header[:1000]]
-    found = {}
-    for name, spellings in layout.spellings.items():
-        for tier in ([name, *spellings], layout.fallbacks.get(name, ())):
-            wanted = set(map(name_key, tier))
-            if positions := [i for i, key in enumerate(keys) if key in wanted]:
-                found[name] = positions
-                break
-    return found
-
-
-def _require_clear_header(
-    header: list[Cell], columns: dict[str, list[int]], layout: Layout, place: str
-) -> None:
-    for name, positions in columns.items():
-        first, *others = (header[i] for i in positions)
-        if others:
-            raise InputError(f"{place}: both {shown(first)} and {shown(others[0])} could be {name}")
-        unit = _split_unit(first)[1]
-        if unit and name in layout.units and unit not in layout.units[name]:
-            expected = next(iter(layout.units[name]))
-            raise InputError(f"{place}: column {shown(first)} must be given in {expected}")
+    is_formula = cell.startswith('="') and cell.endswith('"')  # how exports protect leading zeros
+    return cell[2:-1] if is_formula else cell

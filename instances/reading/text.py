@@ -1,16 +1,14 @@
 """From a file to its text. Every reader comes through here."""
 
 import codecs
-import logging
 import re
 from pathlib import Path
 
 from instances.reading.code_pages import decodes, guess_code_page
+from instances.reading.notices import notice
 from railyard.limits import MAX_FILE_BYTES
 from yardkit.errors import InputError
 from yardkit.files import PathLike
-
-_log = logging.getLogger("cranefront")
 
 _MARKS = (  # UTF-32's marks begin with UTF-16's, so they come first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -51,6 +49,8 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
         raise InputError(f"{path}: this is not a text file")
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
+    if "\r" not in text:
+        return text
     return re.sub(r"\r+\n?" if "\n" in text else r"\r", "\n", text)
 
 
@@ -66,11 +66,7 @@ def _detect(data: bytes, path: PathLike) -> str:
     code_page = guess_code_page(data)
     if code_page is None:
         raise InputError(f"{path}: its encoding cannot be recognised. Save it as UTF-8")
-    _log.warning(
-        "%s is not UTF-8 and was read as %s. If names look wrong, save it as UTF-8.",
-        path,
-        code_page,
-    )
+    notice(path, f"not UTF-8, so read as {code_page}. If names look wrong, save it as UTF-8")
     return code_page
 
 

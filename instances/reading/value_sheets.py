@@ -1,0 +1,91 @@
+"""From a file of values to rows of cells: text as programs write it, workbooks and arrays."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from instances.reading.arrays import array_sheets, is_array_file
+from instances.reading.headers import HEADER_SEARCH_ROWS
+from instances.reading.sheets import (
+    DELIMITERS,
+    Cell,
+    Sheet,
+    is_workbook,
+    require_few_cells,
+    require_modest_text,
+    text_rows,
+    worksheets,
+)
+from instances.reading.table import is_number
+from instances.reading.text import decode
+from yardkit.files import PathLike
+
+MAX_VALUE_ROWS = 2_000_000  # one table may hold a whole experiment
+_SAMPLED_LINES = 8
+
+# A header such as `#,makespan` is no comment: its first column numbers the rows.
+_COMMENT = re.compile(r"^ *(?:#(?![,;|])|%|//).*", re.MULTILINE)
+# Between spaces, these are still one cell: "a b", Objective 1, empty travel, energy (kJ).
+_WORD = re.compile(
+    r'"([^"]*)"|((?:(?:obj|objective) \d+\b|(?:empty|completion|total|energy)'
+    r"(?: (?:travel|time|consumption|(?<=total )energy))+|\S+)(?: [(\[][a-z]+[)\]])?)",
+    re.IGNORECASE,
+)
+
+
+class ValueSheets(NamedTuple):
+    sheets: list[Sheet]
+    comments: dict[int, str]  # by row. In the sheet these rows are blank
+
+
+def value_sheets(data: bytes, path: PathLike) -> ValueSheets:
+    if is_array_file(data):
+        return ValueSheets(array_sheets(data, path, MAX_VALUE_ROWS), {})
+    if is_workbook(data):
+        return ValueSheets(worksheets(data, path, MAX_VALUE_ROWS), {})
+    text = decode(data, path)
+    require_modest_text(text, path, MAX_VALUE_ROWS)
+    comments = {}
+    if any(mark in text for mark in ("#", "%", "//")):
+        lines = enumerate(text.split("\n"), start=1)
+        comments = {row: line.lstrip(" \t#%/") for row, line in lines if _COMMENT.match(line)}
+        text = _COMMENT.sub("", text)
+    delimiter = _delimiter(text)
+    rows = _spaced_rows(text, path) if delimiter == " " else text_rows(text, delimiter, path)
+    return ValueSheets([Sheet("", delimiter, rows)], comments)
+
+
+def comment_cells(comment: str) -> list[Cell]:
+    """A header in a comment is typed apart from the numbers, often with another delimiter."""
+    names = comment[:10_000].rpartition(":")[2]
+    delimiter = max(DELIMITERS, key=names.count)
+    return [*names.strip().split(delimiter)] if delimiter in names.strip() else _words(names)
+
+
+def _delimiter(text: str) -> str:
+    """The one that sets the most numbers free. There may be no header to tell it by."""
+    lines = (match[0][:10_000] for match in re.finditer(r".+", text))
+    sample = list(islice(lines, HEADER_SEARCH_ROWS + _SAMPLED_LINES))
+    sample = sample[:1] + sample[1:][-_SAMPLED_LINES:]
+
+    def merit(mark: str) -> tuple[int, int]:
+        cells = [cell for line in sample for cell in line.split(mark if mark != " " else None)]
+        numbers = sum(is_number(cell.strip('" ')) and cell[-1] != "," for cell in cells)
+        return numbers, len(cells) if mark != " " else 0
+
+    return max([mark for mark in DELIMITERS + " " if mark in text] or ",", key=merit)
+
+
+def _spaced_rows(text: str, path: PathLike) -> Iterator[tuple[int, list[Cell]]]:
+    count = 0
+    for number, line in enumerate(text.split("\n"), start=1):
+        cells: list[Cell] = [*line.split()]
+        require_few_cells(count := count + len(cells), path)
+        if '"' in line or (cells and not line.lstrip()[0].isdigit()):
+            cells = _words(line)
+        yield number, cells
+
+
+def _words(line: str) -> list[Cell]:
+    return [quoted or bare for quoted, bare in _WORD.findall(line)]

@@ -1,0 +1,236 @@
+"""Finding the table of objective values in a file, with or without a header."""
+
+import re
+from collections.abc import Sequence
+from itertools import chain, islice, pairwise
+from typing import NamedTuple
+
+from instances.reading.headers import HEADER_SEARCH_ROWS, as_text, listed
+from instances.reading.notices import notice
+from instances.reading.sheets import Cell, Sheet
+from instances.reading.table import Table, is_number
+from instances.reading.text import name_key, shown
+from instances.reading.value_columns import (
+    ADVICE,
+    LAYOUT,
+    Choice,
+    Columns,
+    by_header,
+    by_user,
+    in_order,
+)
+from instances.reading.value_sheets import comment_cells, value_sheets
+from railyard.schedule import OBJECTIVES, Objective
+from yardkit.display import counted
+from yardkit.errors import InputError
+from yardkit.files import PathLike
+
+_Rows = list[tuple[int, list[Cell]]]
+# Among several sheets or variables of the right shape, these names tell the front.
+_FRONT_NAME = re.compile(r"f|pf|fval|objs?|objectives?|.*(?:pareto|front).*")
+
+
+class ValueTable(NamedTuple):
+    table: Table
+    has_header: bool
+    starts: set[int]  # the rows that follow a blank row or a comment, or start the index anew
+    is_parted_on_purpose: bool  # by more than blank rows
+
+
+class _Reading(NamedTuple):
+    """A sheet whose columns are known."""
+
+    sheet: Sheet  # from below the header
+    header: Sequence[Cell]  # of empty cells, where there is none
+    choice: Choice
+    place: str
+
+
+def find_values(
+    data: bytes, path: PathLike, objectives: Sequence[Objective], columns: Columns
+) -> ValueTable:
+    sheets, comments = value_sheets(data, path)
+    readings, errors = [], []
+    for sheet in sheets:
+        try:
+            readings.append(_read(sheet, comments, path, objectives, columns))
+        except InputError as error:
+            errors.append(str(error))
+    if not readings:
+        raise InputError("\n".join(errors) or f"{path}: the file is empty")
+    sheet, header, choice, place = _likeliest(readings, path)
+    positions = LAYOUT.settle(header, choice.found, place, ADVICE)
+    has_header = any(map(as_text, header))
+    names = [as_text(cell) or f"column {i + 1}" for i, cell in enumerate(header)]
+    table = Table(sheet, names, positions, LAYOUT, path)
+    if len(sheets) > 1:
+        notice(path, f"the values were read from {sheet.kind} {sheet.name!r}")
+    if choice.is_assumed:
+        used = [name for name in OBJECTIVES if name in positions]
+        which = [shown(names[positions[n]]) if has_header else positions[n] + 1 for n in used]
+        meaning = ", ".join(f"{column} as {name}" for column, name in zip(which, used, strict=True))
+        opening = "read column" if has_header else "there is no header, so read column"
+        notice(path, f"{opening} {meaning}. --columns can say otherwise")
+    rows = table.indices
+    starts = {n for n in range(1, len(rows)) if rows[n] > rows[n - 1] + 1}
+    restarts = set() if as_text(header[0]) or 0 in positions.values() else _restarts(table)
+    is_marked = any(rows[0] < row < rows[-1] for row in comments)
+    is_on_purpose = is_marked or bool(restarts) or sheet.kind != "sheet"
+    return ValueTable(table, has_header, starts | restarts, is_on_purpose)
+
+
+def _restarts(table: Table) -> set[int]:
+    """Data frames that were joined each keep their own index."""
+    index = [as_text(cell) for cell in table.cells_at(0)]
+    if not _counts_rows(index):
+        return set()
+    return {n for n in range(1, len(index)) if index[n] == index[0]}
+
+
+def _likeliest(readings: list[_Reading], path: PathLike) -> _Reading:
+    def merit(reading: _Reading) -> tuple[bool, bool, bool]:
+        name = name_key(reading.sheet.name.rpartition(".")[2])
+        is_named = not reading.choice.is_assumed
+        return is_named, bool(_FRONT_NAME.fullmatch(name)), any(map(as_text, reading.header))
+
+    best = max(map(merit, readings))
+    first, *others = (reading for reading in readings if merit(reading) == best)
+    if others:
+        names = listed([reading.sheet.name for reading in (first, *others)])
+        raise InputError(
+            f"{path}: the {first.sheet.kind}s {names} could each hold the front. Keep one, or "
+            "save each run as a file of its own for `cranefront compare`"
+        )
+    return first
+
+
+def _read(
+    sheet: Sheet,
+    comments: dict[int, str],
+    path: PathLike,
+    objectives: Sequence[Objective],
+    columns: Columns,
+) -> _Reading:
+    source = sheet.source(path)
+    filled = ((index, cells) for index, cells in sheet.rows if any(map(as_text, cells)))
+    head = list(islice(filled, HEADER_SEARCH_ROWS))
+    index, header = _header(head, comments, sheet, objectives)
+    body = [row for row in head if row[0] > index]
+    if header and not body:
+        raise InputError(f"{source}: there are no rows below the header")
+    if not body or not (header or any(map(is_number, body[0][1]))):
+        raise InputError(f"{source}: found no header and no row of numbers")
+    width = _width(body[0][1])
+    if sheet.delimiter == " " and width == len(header) + 1 and body[0][1][0] in ("0", "1"):
+        header = ["", *header]  # R and pandas leave the index without a header
+    place = f"{source}, row {index}" if header else source
+    if columns is not None:
+        choice = by_user(columns, header or [""] * width, objectives, place)
+    elif header:
+        choice = by_header(header, objectives)
+    else:
+        choice = _by_order(body, objectives)
+        _refuse_other_order([c for row, c in comments.items() if row < body[0][0]], source)
+    if not choice.covers(objectives):
+        raise InputError(f"{place}: {_doubt(header, width, choice, objectives)}")
+    rest = sheet._replace(rows=chain(body, sheet.rows))
+    return _Reading(rest, header or [""] * width, choice, place)
+
+
+def _header(
+    head: _Rows, comments: dict[int, str], sheet: Sheet, objectives: Sequence[Objective]
+) -> tuple[int, list[Cell]]:
+    """The header's row and cells. Without one, the row above the numbers and no cells."""
+    for at, (index, cells) in enumerate(head if sheet.kind == "sheet" else ()):
+        if _is_numbers(cells):
+            if _counts_columns(cells, head[at + 1 : at + 2], objectives):
+                return index, cells
+        elif _names_objectives(cells, objectives):
+            return index, cells
+    start = next((at for at, (_, cells) in enumerate(head) if _is_data(cells)), None)
+    if start is None:
+        return 0, []
+    first, width = head[start][0], _width(head[start][1])
+    above = [row for row in comments if row < first]
+    for index in reversed(above[-HEADER_SEARCH_ROWS:]):
+        cells = comment_cells(comments[index])
+        if len(cells) == width and _objectives_in(cells, objectives):
+            return index, cells
+    for index, cells in head[:start]:
+        if _objectives_in(cells, objectives) and _width(cells) > 1:
+            return index, cells
+    if start and _width(head[start - 1][1]) >= min(width, 2):
+        return head[start - 1]
+    return first - 1, []
+
+
+def _counts_columns(cells: list[Cell], below: _Rows, objectives: Sequence[Objective]) -> bool:
+    """A header of 0, 1, 2, as pandas writes it. A lone 0 may be an empty travel."""
+    texts = [as_text(cell) for cell in cells[: _width(cells)]]
+    is_count = texts == [str(n) for n in range(len(texts))]
+    return is_count and bool(below) and (len(texts) > 1 or "empty_travel" not in objectives)
+
+
+def _names_objectives(cells: list[Cell], objectives: Sequence[Objective]) -> bool:
+    choice = by_header(cells, objectives)
+    # A lone number beside a word is data, or a setting.
+    is_lone = sum(map(is_number, cells)) == 1 and as_text(cells[0]) != "" and choice.is_assumed
+    return choice.covers(objectives) and not is_lone
+
+
+def _objectives_in(cells: list[Cell], objectives: Sequence[Objective]) -> bool:
+    return not by_header(cells, objectives).found.keys().isdisjoint(OBJECTIVES)
+
+
+def _width(cells: list[Cell]) -> int:
+    return next((i + 1 for i in reversed(range(len(cells))) if as_text(cells[i])), 0)
+
+
+def _is_numbers(cells: list[Cell]) -> bool:
+    return all(map(is_number, cells[: _width(cells)]))
+
+
+def _is_data(cells: list[Cell]) -> bool:
+    """Beside labels or a fault, numbers are still half of it. A title has fewer."""
+    numbers, filled = sum(map(is_number, cells)), sum(1 for cell in cells if as_text(cell))
+    return numbers == filled or 2 * numbers >= max(filled, 3) or is_number(cells[0])
+
+
+def _by_order(body: _Rows, objectives: Sequence[Objective]) -> Choice:
+    width = _width(body[0][1])
+    first = [as_text(cells[0]) for _, cells in body]
+    is_index = width > len(objectives) and _counts_rows(first)
+    skipped = next(i for i, cell in enumerate(body[0][1]) if as_text(cell)) or int(is_index)
+    names = in_order(width - skipped, objectives) or ()
+    return Choice({name: [i] for i, name in enumerate(names, start=skipped)}, True)
+
+
+def _counts_rows(cells: Sequence[str]) -> bool:
+    """Whether these count up from 0 or 1, perhaps starting anew."""
+    if cells[0] not in ("0", "1") or not all(map(str.isdecimal, cells)):
+        return False
+    counts_up = all(b in (cells[0], str(int(a[:18]) + 1)) for a, b in pairwise(cells))
+    return counts_up and (cells == ["0"] or len(set(cells)) > 1)
+
+
+def _refuse_other_order(comments: list[str], source: str) -> None:
+    for comment in comments:
+        words = re.findall("makespan|empty|energy", comment.casefold())
+        order = [("makespan", "empty", "energy").index(word) for word in dict.fromkeys(words)]
+        if order != sorted(order):
+            raise InputError(
+                f"{source}: the comment {shown(comment)} leaves the columns' order in doubt{ADVICE}"
+            )
+
+
+def _doubt(header: list[Cell], width: int, choice: Choice, objectives: Sequence[Objective]) -> str:
+    missing = ", ".join(name for name in objectives if name not in choice.found)
+    names = listed([as_text(cell) for cell in header[: _width(header)]])
+    there = f"the columns are {names}" if header else f"no header over {counted(width, 'column')}"
+    if width < len(objectives):
+        return f"{there}, but it needs {', '.join(objectives)}. Name fewer with --objectives"
+    example = ",".join(str(width - n) for n in reversed(range(len(objectives))))
+    return (
+        f"{there}, and it is not clear which hold {missing}{ADVICE}, by header or by number, "
+        f"such as --columns {example} (or name fewer objectives)"
+    )
