@@ -8,15 +8,17 @@ user's cache, because the install folder may be read-only.
 import hashlib
 import logging
 import os
+import pickle
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, event
 from numba.extending import register_jitable
 
 from yardkit.watch import CLOCK
@@ -35,7 +37,9 @@ def kernel(function: Function) -> Function:
     folder = _cache_folder(_digest(function))
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        compiled._cache = _MendingCache(function)  # as `cache=True` does with Numba's own
+        return compiled
     finally:
         numba.config.CACHE_DIR = previous
 
@@ -78,6 +82,24 @@ def _cache_folder(digest: str) -> Path:
     except OSError:
         return _SCRATCH.folder()
     return folder if os.access(folder, os.W_OK) else _SCRATCH.folder()
+
+
+class _MendingCache(caching.FunctionCache):
+    """A file that a crash or a full disk has damaged is compiled again, and replaced."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except (OSError, EOFError, pickle.UnpicklingError) as error:
+            _log.warning("Cannot write to the cache in %s: %s", self.cache_path, error)
 
 
 class _Scratch:

@@ -2,11 +2,15 @@
 
 import os
 import secrets
+import time
 from pathlib import Path
 
 from yardkit.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+# Windows refuses to replace a file while a viewer or a virus scanner has it open: seconds to wait.
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 0.5, 1.0)
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
@@ -18,6 +22,23 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
 def require_writable(path: PathLike) -> None:
     """Fail now, before any solving, if the file could not be written later."""
     _write_beside(path, b"", replace=False)
+
+
+def replace_file(source: Path, target: Path) -> None:
+    """Rename over the target, waiting a moment for another program to close it."""
+    for pause in _PAUSES:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    try:
+        source.replace(target)
+    except PermissionError as error:
+        raise InputError(
+            f"cannot write {target}: {error.strerror or error}. If another program has it open, "
+            "close it there"
+        ) from None
 
 
 def _write_beside(path: PathLike, data: bytes, *, replace: bool) -> None:
@@ -40,7 +61,7 @@ def _write_beside(path: PathLike, data: bytes, *, replace: bool) -> None:
                 stream.flush()
                 os.fsync(stream.fileno())
             if replace:
-                draft.replace(target)
+                replace_file(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except (FileExistsError, NotADirectoryError):
