@@ -9,9 +9,12 @@ import numpy as np
 
 from railyard import motion, paths
 from railyard.case import Case
-from railyard.limits import CHECK_TOLERANCE, CLAIM_TOLERANCE, MAX_START_TIME
+from railyard.limits import CHECK_TOLERANCE, CLAIM_TOLERANCE, MAX_START_TIME, POSITION_NOISE
 from railyard.schedule import OBJECTIVES, Operation, Schedule
 from yardkit.errors import ScheduleError
+
+# Saved fronts have start times that are up to 1e-10 s early, in whatever units.
+_LEAST_TOLERANCE = 2e-10
 
 
 class TimedMove(NamedTuple):
@@ -38,12 +41,13 @@ def check_schedule(case: Case, operations: Iterable[Operation]) -> Schedule:
     timed = resolve(case, operations)
     by_container = _group_by_container(case, timed)
     faults: list[str] = []
-    empty_travel, empty_energy = _follow_cranes(case, timed, faults)
-    truck_energy = _follow_trucks(case, by_container, faults)
-    _check_after(case, by_container, faults)
+    slack = _tolerance(timed)
+    empty_travel, empty_energy = _follow_cranes(case, timed, slack, faults)
+    truck_energy = _follow_trucks(case, by_container, slack, faults)
+    _check_after(case, by_container, slack, faults)
     _refuse(faults)  # paths mean nothing while a crane is in two places at once
     stands = paths.stands_on_grid(case, ((t.start, t.move) for t in timed))
-    _refuse(_collisions(case, stands, timed))
+    _refuse(_collisions(case, stands, timed, slack))
 
     distances = np.abs(np.diff(paths.least_moving_paths(case, stands).x)).sum(axis=1)
     gantry_seconds = float(distances @ [1 / crane.gantry_speed for crane in case.cranes])
@@ -52,17 +56,18 @@ def check_schedule(case: Case, operations: Iterable[Operation]) -> Schedule:
         makespan=max(t.end for t in timed),
         empty_travel=empty_travel,
         energy=sum(t.move.energy for t in timed) + empty_energy + truck_energy,
-        give_way=give_way if give_way > CHECK_TOLERANCE else 0.0,
+        give_way=give_way if give_way > slack else 0.0,
         operations=tuple(replace(t.operation, end=t.end) for t in timed),
     )
 
 
 def false_claims(schedule: Schedule, claims: Iterable[float | None]) -> list[str]:
     """Where stated objectives differ from the recomputed ones. None states nothing."""
+    near_zero = min(schedule.makespan, 1)  # what stands in for the size of a value that is 0
     return [
         f"{name} is {value:.9g}, not {claimed:.9g} as claimed"
         for name, value, claimed in zip(OBJECTIVES, schedule.values, claims, strict=True)
-        if claimed is not None and abs(claimed - value) > CLAIM_TOLERANCE * max(value, 1)
+        if claimed is not None and abs(claimed - value) > CLAIM_TOLERANCE * (value or near_zero)
     ]
 
 
@@ -111,10 +116,16 @@ def _refuse(faults: list[str]) -> None:
         raise ScheduleError(*faults)
 
 
-def _shortfall(time: float, earliest: float) -> float:
+def _tolerance(timed: list[TimedMove]) -> float:
+    """The seconds forgiven. Fewer where operations take under a second, as in very small units."""
+    typical = sum(t.move.duration for t in timed) / len(timed)
+    return max(CHECK_TOLERANCE * min(typical, 1), _LEAST_TOLERANCE)
+
+
+def _shortfall(time: float, earliest: float, slack: float) -> float:
     """By how much `time` is too early; 0 within the tolerance."""
     short = earliest - time
-    return short if short > CHECK_TOLERANCE + 1e-12 * abs(earliest) else 0.0
+    return short if short > slack + 1e-12 * abs(earliest) else 0.0
 
 
 def _group_by_container(case: Case, timed: list[TimedMove]) -> list[list[TimedMove]]:
@@ -142,7 +153,9 @@ def _group_by_container(case: Case, timed: list[TimedMove]) -> list[list[TimedMo
     return groups
 
 
-def _follow_cranes(case: Case, timed: list[TimedMove], faults: list[str]) -> tuple[float, float]:
+def _follow_cranes(
+    case: Case, timed: list[TimedMove], slack: float, faults: list[str]
+) -> tuple[float, float]:
     """Check each crane's own timing and reach. Returns empty gantry seconds and empty energy."""
     place = [motion.start_position(case, k) for k in range(len(case.cranes))]
     free = [0.0] * len(case.cranes)
@@ -150,13 +163,13 @@ def _follow_cranes(case: Case, timed: list[TimedMove], faults: list[str]) -> tup
     for t in timed:
         k, container = t.move.crane, case.containers[t.move.container]
         travel = motion.empty_travel(case.cranes[k], place[k], t.move.first)
-        if short := _shortfall(t.start, free[k] + travel.seconds):
+        if short := _shortfall(t.start, free[k] + travel.seconds, slack):
             faults.append(
                 f"{t} starts {short:.3g} s too early: the crane is busy until {free[k]:.6g} s "
                 f"and then needs {travel.seconds:.6g} s of travel"
             )
         claimed = t.operation.end
-        if claimed is not None and not abs(claimed - t.end) <= CHECK_TOLERANCE + 1e-12 * t.end:
+        if claimed is not None and not abs(claimed - t.end) <= slack + 1e-12 * t.end:
             faults.append(f"{t} ends at {t.end:.9g} s, not at the stated {claimed:.9g} s")
         bays = {"pick": [container.origin[0]], "release": [container.target[0]]}
         for bay in bays.get(t.move.kind, [container.origin[0], container.target[0]]):
@@ -168,7 +181,9 @@ def _follow_cranes(case: Case, timed: list[TimedMove], faults: list[str]) -> tup
     return seconds, energy
 
 
-def _follow_trucks(case: Case, by_container: list[list[TimedMove]], faults: list[str]) -> float:
+def _follow_trucks(
+    case: Case, by_container: list[list[TimedMove]], slack: float, faults: list[str]
+) -> float:
     """Check each truck's round of relays. Returns the trucks' energy."""
     rounds = defaultdict(list)
     for group in by_container:
@@ -181,7 +196,7 @@ def _follow_trucks(case: Case, by_container: list[list[TimedMove]], faults: list
         for pick, release in sorted(relays, key=lambda relay: relay[0].end):
             approach = motion.drive_seconds(truck, x, pick.move.last.x, loaded=False)
             haul = motion.drive_seconds(truck, pick.move.last.x, release.move.first.x, loaded=True)
-            if short := _shortfall(pick.end - pick.move.drop, free + approach):
+            if short := _shortfall(pick.end - pick.move.drop, free + approach, slack):
                 faults.append(
                     f"{pick} drops {short:.3g} s too early: truck {truck.id} is not free until "
                     f"{free:.6g} s and then needs {approach:.6g} s to arrive"
@@ -192,7 +207,7 @@ def _follow_trucks(case: Case, by_container: list[list[TimedMove]], faults: list
                 and pick.start < unloaded_by.start
             ):
                 faults.append(f"{pick} loads truck {truck.id} before {unloaded_by} unloads it")
-            if short := _shortfall(release.start, pick.end + haul):
+            if short := _shortfall(release.start, pick.end + haul, slack):
                 faults.append(
                     f"{release} starts {short:.3g} s too early: "
                     f"truck {truck.id} arrives with the container at {pick.end + haul:.6g} s"
@@ -202,21 +217,28 @@ def _follow_trucks(case: Case, by_container: list[list[TimedMove]], faults: list
     return energy
 
 
-def _check_after(case: Case, by_container: list[list[TimedMove]], faults: list[str]) -> None:
+def _check_after(
+    case: Case, by_container: list[list[TimedMove]], slack: float, faults: list[str]
+) -> None:
     for group, predecessors in zip(by_container, case.predecessors(), strict=True):
         for delivery in (by_container[i][-1] for i in predecessors):
-            if _shortfall(group[0].start, delivery.end):
+            if _shortfall(group[0].start, delivery.end, slack):
                 faults.append(
                     f"{group[0]} must come after container {delivery.operation.container}, "
                     f"which is delivered at {delivery.end:.6g} s"
                 )
 
 
-def _collisions(case: Case, stands: paths.Stands, timed: list[TimedMove]) -> list[str]:
+def _collisions(
+    case: Case, stands: paths.Stands, timed: list[TimedMove], slack: float
+) -> list[str]:
     """The first stand of each crane that its leftmost possible path cannot meet."""
     pushed_by = paths.leftmost_paths(case, stands) - stands.x
     fastest = max(crane.gantry_speed for crane in case.cranes)
-    tolerance = CHECK_TOLERANCE + fastest * (2 * CHECK_TOLERANCE + 1e-12 * stands.times[-1])
+    metres = max(
+        CHECK_TOLERANCE * min(case.yard.safety_distance, 1), len(case.cranes) * POSITION_NOISE
+    )
+    tolerance = metres + fastest * (2 * slack + 1e-12 * stands.times[-1])
     faults = []
     for k in np.flatnonzero((pushed_by > tolerance).any(axis=1)).tolist():
         instant = int(np.argmax(pushed_by[k] > tolerance))

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import cranefront as cf
+from railyard import limits
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "cranefront"]
@@ -54,6 +55,35 @@ def yard_data(moves, *, cranes=(0, 20), trucks=(), speeds=None, **yard):
 
 def yard(moves, **options):
     return cf.Case.model_validate(yard_data(moves, **options))
+
+
+def in_other_units(case, length, speed, power):
+    """The case rescaled, and the factors of its objectives.
+
+    `length` and `speed` go from 0, for the smallest numbers that a case may hold, to 1 for the
+    largest. `power` is a factor.
+    """
+
+    def factor(fields, least, most, share):
+        numbers = [part[key] for part, key in fields]
+        low, high = 1.001 * least / min(numbers), most / max(numbers) / 1.001
+        return low * (high / low) ** share
+
+    data = case.to_dict()
+    parts = [data["yard"], *data["cranes"], *data["trucks"], *data["containers"]]
+    lengths, speeds, times, powers = (
+        [(part, key) for part in parts for key in part if any(word in key for word in words)]
+        for words in (("length", "width", "distance"), ["speed"], ["time"], ["power"])
+    )
+    metres = factor(lengths, limits.MIN_LENGTH, limits.MAX_LENGTH, length)
+    pace = factor(speeds, limits.MIN_SPEED, limits.MAX_SPEED, speed)
+    longest = max(part[key] for part, key in times) * metres / pace
+    metres /= max(1.001 * longest / limits.MAX_HANDLING_TIME, 1)
+    seconds = metres / pace
+    for fields, by in ((lengths, metres), (speeds, pace), (times, seconds), (powers, power)):
+        for part, key in fields:
+            part[key] *= by
+    return cf.Case.model_validate(data), np.array([seconds, seconds, seconds * power])
 
 
 def bundled_front(name):

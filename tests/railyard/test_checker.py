@@ -10,7 +10,8 @@ import cranefront as cf
 from cranefront import Operation as Op
 from instances.varied import varied_case
 from railyard import interference, motion
-from tests.support import yard
+from railyard.checker import false_claims
+from tests.support import in_other_units, yard
 
 RELAY_CASE = yard([((2, 0), (17, 8)), ((4, 2), (6, 6))], trucks=[7], lift_time=1, drop_time=2)
 RELAY = [
@@ -154,6 +155,34 @@ def test_paths_keep_distance_and_speed_and_no_operation_can_start_earlier(seed, 
         ]
         with pytest.raises(cf.ScheduleError):
             cf.check_schedule(case, hurried)
+
+
+@pytest.mark.parametrize("units", [(0, 1, 1e-9), (0, 0, 1), (1, 1, 1), (1, 0, 100)])
+def test_the_verdicts_are_the_same_in_any_units(units):
+    def rescaled(plain_case, operations, late=0.0):
+        case, factors = in_other_units(plain_case, *units)
+        moved = [replace(op, start=op.start * factors[0]) for op in operations]
+        moved[1] = replace(moved[1], start=moved[1].start + late * factors[0])
+        return cf.check_schedule(case, moved), factors
+
+    schedule, factors = rescaled(RELAY_CASE, RELAY)
+    assert schedule.values / factors == pytest.approx(cf.check_schedule(RELAY_CASE, RELAY).values)
+    assert not false_claims(schedule, [float(f"{value:.6g}") for value in schedule.values])
+    assert len(false_claims(schedule, [0.999 * value for value in schedule.values])) == 3
+    with pytest.raises(cf.ScheduleError, match="too early"):
+        rescaled(RELAY_CASE, RELAY, late=-1e-3)
+    convoy = yard([((0, 0), (10, 8)), ((2, 0), (12, 8))], cranes=(0, 2))
+    both = [Op("1", "direct", "A", None, 0), Op("2", "direct", "B", None, 0)]
+    rescaled(convoy, both)
+    with pytest.raises(cf.ScheduleError, match="safety distance"):
+        rescaled(convoy, both, late=1e-3)
+
+
+def test_a_saved_start_that_is_a_tenth_of_a_nanosecond_early_passes_in_any_units():
+    case, factors = in_other_units(RELAY_CASE, 0, 1, 1)
+    early = [replace(op, start=op.start * factors[0]) for op in RELAY]
+    early[1] = replace(early[1], start=early[1].start - 1e-10)
+    assert cf.check_schedule(case, early).makespan == pytest.approx(15 * factors[0], abs=2e-10)
 
 
 def test_table_4s_printed_plan():
