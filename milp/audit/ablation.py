@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from milp.repaired.model import FAMILIES, build_model
 from milp.repaired.solution import stated_operations
 from milp.repaired.stated import earliest_times, stated_schedule
+from milp.repaired.units import variable_units
 from milp.rows import Model
 from milp.solvers.highs import BRANCHING_ONLY, Highs
 from milp.solvers.matrix import Matrix, Query
+from milp.solvers.rounding import Rounding
 from railyard.case import Case
-from railyard.schedule import Operation
+from railyard.schedule import Operation, Schedule
 from yardkit.arrays import Floats
 from yardkit.errors import ScheduleError
 from yardkit.watch import Watch
@@ -48,20 +51,31 @@ def ablate(models: Sequence[Model], family: str | None) -> Ablation:
         if family is not None and not len(model.component(family)):
             continue
         matrix = _matrix_without(model, family)
-        solver = Highs(matrix, {**BRANCHING_ONLY, "mip_max_nodes": NODE_LIMIT})
+        units = variable_units(matrix)
+        solver = Highs(matrix, {**BRANCHING_ONLY, "mip_max_nodes": NODE_LIMIT}, units)
+        rounding, check = Rounding(matrix, units), partial(_check, matrix)
         for cost in _objectives(matrix):
             found = solver.solve(Query(cost, matrix.lower, matrix.upper), Watch()).values
-            if found is None or (timed := earliest_times(matrix, solver, found)) is None:
-                continue
-            solutions += 1
             try:
-                stated_schedule(model, matrix.reader(timed))
-            except ScheduleError as error:
-                operations = tuple(stated_operations(model, matrix.reader(timed)))
-                return Ablation(
-                    family, solutions, model.data.case.name, error.violations[0], operations
-                )
+                if found is not None:
+                    solutions += rounding.judge(found, earliest_times(matrix), check) is not None
+            except _Witness as witness:
+                name, violation = model.data.case.name, witness.violations[0]
+                return Ablation(family, solutions + 1, name, violation, witness.operations)
     return Ablation(family, solutions)
+
+
+class _Witness(ScheduleError):
+    operations: tuple[Operation, ...]
+
+
+def _check(matrix: Matrix, values: Floats) -> Schedule:
+    try:
+        return stated_schedule(matrix.model, matrix.reader(values))
+    except ScheduleError as error:
+        witness = _Witness(*error.violations)
+        witness.operations = tuple(stated_operations(matrix.model, matrix.reader(values)))
+        raise witness from None
 
 
 def _matrix_without(model: Model, family: str | None) -> Matrix:

@@ -49,7 +49,7 @@ class Ledger:
         self._first_count = len(self._cells)
         # Promising cells first, since their points close the zones of the others.
         bounds = floors[self._cells][:, self._columns]
-        typical = np.maximum(bounds.sum(axis=0) / max(len(bounds), 1), 1e-9)
+        typical = np.where(bounds.any(axis=0), bounds.sum(axis=0), 1.0)
         self._cells = self._cells[np.argsort((bounds / typical).sum(axis=1), kind="stable")]
 
     def saved(self) -> dict[str, Any]:
@@ -89,7 +89,7 @@ class Ledger:
         if len(result.empty_zones) and (result.empty_zones > 0).all():
             self._proven[cell] = np.vstack([proven, result.empty_zones])
         if result.schedule is not None:
-            well_above = np.array([result.schedule.values]) * (1 + 1e-4) + 1e-6
+            well_above = np.array([result.schedule.values]) * (1 + 1e-4)
             if lie_within(well_above, proven)[0]:
                 raise SolverError("the solver found a schedule where it had claimed there is none")
             self.points = non_dominated([*self.points, result.schedule], self._objectives)

@@ -10,13 +10,18 @@ import numpy as np
 
 from milp.exact.ledger import Ledger, Task
 from milp.exact.subproblem import Result, Subproblems
+from milp.repaired.data import ModelData
 from milp.repaired.model import build_model
+from milp.repaired.units import objective_sizes
 from milp.rows import Model
 from railyard.bounds import Bounds
 from railyard.front import DEFAULT_RESOLUTION, Front, corners_of, values_of
 from railyard.proof import MIN_RESOLUTION, ProofRequest, Saver
 from railyard.schedule import columns_of
 from yardkit.errors import InfeasibleCaseError, InputError, SolverError
+
+# The sizes of the objectives, in s and kJ, between which a model needs no scaling to be solved.
+_ORDINARY_SIZES = (0.05, 0.05, 0.05), (1e6, 1e6, 1e12)
 
 
 def milp_front(
@@ -28,6 +33,16 @@ def milp_front(
     loop = _Loop(request, plain, solver, model)
     loop.run(request.workers if solver == "highs" else 1)
     return loop.front()
+
+
+def is_sound(front: Front) -> bool:
+    """False for a MILP's proof that was made without scaling, in units that needed it."""
+    if front.run.get("method") != "milp" or "solver" not in front.run:  # no proof was begun
+        return True
+    if "solver_units" in front.run:
+        return True
+    sizes, (least, most) = objective_sizes(ModelData(front.case)), _ORDINARY_SIZES
+    return bool(((least <= sizes) & (sizes <= most)).all())
 
 
 class _Loop:
@@ -48,9 +63,9 @@ class _Loop:
         )
         floors = self.subproblems.cell_floors(request.watch)
         self.cells, self.solves = len(floors), request.earlier("solver_calls")
-        self.ledger = Ledger(
-            floors, request.objectives, self.step, request.known, request.saved_progress
-        )
+        is_usable = request.resume is not None and is_sound(request.resume)
+        saved = request.saved_progress if is_usable else {}
+        self.ledger = Ledger(floors, request.objectives, self.step, request.known, saved)
 
     def run(self, workers: int) -> None:
         ledger, watch, saver = self.ledger, self.request.watch, Saver(self.request, self.front)
@@ -88,6 +103,7 @@ class _Loop:
             "method": "milp",
             "model": self.kind,
             "solver": self.solver,
+            "solver_units": self.subproblems.units.tolist(),
             "workers": request.workers,
             "solver_calls": self.solves,
             "seconds": request.seconds,

@@ -10,19 +10,21 @@ from milp.exact.tightening import Tightener, equal_truck_cuts
 from milp.repaired.data import ModelData
 from milp.repaired.objectives import OBJECTIVE_VARIABLES
 from milp.repaired.solution import earliest_operations, read_choices
-from milp.repaired.stated import earliest_times, stated_schedule
+from milp.repaired.stated import checker_of, earliest_times
+from milp.repaired.units import variable_units
 from milp.rows import Model
 from milp.solvers.highs import BRANCHING_ONLY, EXACT, Highs
 from milp.solvers.matrix import Answer, Cut, Matrix, Query, Solver
 from milp.solvers.other import PyomoSolver
+from milp.solvers.rounding import Rounding
 from railyard.checker import check_schedule
 from railyard.schedule import Schedule
 from yardkit.arrays import Floats
 from yardkit.errors import ScheduleError
 from yardkit.watch import Watch
 
-# A solver's bound is trusted to this share of itself.
-BOUND_TOLERANCE = 1e-7
+# A solver's bound is trusted but for this share of itself, and this much of the solver's unit.
+BOUND_TOLERANCE, UNIT_TOLERANCE = 1e-7, 2e-6
 # A subproblem that takes more nodes than this is split into its routings.
 GLANCE_NODES = 30
 
@@ -37,19 +39,20 @@ class Subproblems:
     """A cell is a part of the feasible set: one assignment of ways if screened, else all of it."""
 
     def __init__(self, model: Model, main: int, *, tuned: bool, custom: bool, solver: str) -> None:
-        self._model, self._main, self._custom = model, main, custom
+        self._model, self._main = model, main
         self._data: ModelData = model.data
         self._matrix = matrix = Matrix(model)
         self._objectives = matrix.columns(map(model.component, OBJECTIVE_VARIABLES.values()))
+        scale = variable_units(matrix)
+        self.units: Floats = scale[self._objectives]
+        self._rounding = Rounding(matrix, scale) if custom else None
         self._solver: Solver
         self._glance: Solver  # gives up on a subproblem that is not easy
         if solver == "highs":
-            scale = np.ones(len(matrix.variables))
-            scale[self._objectives[2]] = _energy_unit(self._data)
             self._solver = Highs(matrix, BRANCHING_ONLY if tuned else EXACT, scale)
             self._glance = Highs(matrix, {**BRANCHING_ONLY, "mip_max_nodes": GLANCE_NODES}, scale)
         else:
-            self._solver = self._glance = PyomoSolver(matrix, solver)
+            self._solver = self._glance = PyomoSolver(matrix, solver, scale)
         # What strengthens our own model need not be valid for a user's variant of it.
         strengthen = tuned and not custom
         self._cuts = equal_truck_cuts(matrix, self._data) if strengthen else ()
@@ -62,7 +65,8 @@ class Subproblems:
             return self._screen.floors * (1 - 1e-10)
         queries = (self._query(j, np.full(3, np.inf))._replace(relaxed=True) for j in range(3))
         bounds = [self._solver.solve(query, watch).bound for query in queries]
-        return np.maximum([bounds], 0.0) * (1 - 10 * BOUND_TOLERANCE)
+        floors = [self._trusted(bound, j) for j, bound in enumerate(bounds)]
+        return np.maximum([floors], 0.0) * (1 - 10 * BOUND_TOLERANCE)
 
     def solve(self, cell: int, zone: Floats, zones: Floats, step: float, watch: Watch) -> Result:
         """Work on one of the cell's open `zones`.
@@ -97,7 +101,7 @@ class Subproblems:
         while True:
             answer, solves = answer or self._solver.solve(query, watch), solves + 1
             empty = np.array([zone])
-            empty[0, self._main] = min(answer.bound * (1 - BOUND_TOLERANCE), zone[self._main])
+            empty[0, self._main] = min(self._trusted(answer.bound, self._main), zone[self._main])
             if answer.values is None:
                 return Result(None, empty, solves)
             schedule = self._schedule_of(answer.values)
@@ -124,10 +128,13 @@ class Subproblems:
             cap[column] = zones[np.isfinite(zones[:, column]), column].max() * 1.001
             alone = routings.where(np.array([row]))
             query = self._tightener.restrict(self._query(column, cap), cell, cap, alone)
-            bound = min(self._solver.solve(query, watch).bound, cap[column]) * (1 - BOUND_TOLERANCE)
+            bound = self._trusted(min(self._solver.solve(query, watch).bound, cap[column]), column)
             routings.floor[row, column] = max(routings.floor[row, column], bound)
             routings.is_sharp[row, column], solves = True, solves + 1
         return solves
+
+    def _trusted(self, bound: float, objective: int) -> float:
+        return float(bound * (1 - BOUND_TOLERANCE) - UNIT_TOLERANCE * self.units[objective])
 
     def _query(self, objective: int, zone: Floats) -> Query:
         matrix = self._matrix
@@ -138,37 +145,25 @@ class Subproblems:
 
     def _forbid(self, values: Floats) -> Cut:
         matrix = self._matrix
-        if self._custom:  # a variant may have binaries of its own
-            binaries = [
-                (v, x > 0.5) for v, x in zip(matrix.variables, values, strict=True) if v.is_binary()
-            ]
-        else:
-            binaries = read_choices(self._model, matrix.reader(values)).binaries
+        if self._rounding is not None:  # a variant may have binaries of its own
+            return self._rounding.cut_against(values)
+        binaries = read_choices(self._model, matrix.reader(values)).binaries
         signs = [1.0 if is_set else -1.0 for _, is_set in binaries]
         return Cut(
             matrix.columns(variable for variable, _ in binaries), signs, signs.count(1.0) - 1
         )
 
     def _schedule_of(self, values: Floats) -> Schedule | None:
-        if self._custom:
-            return self._schedule_of_variant(values)
+        if self._rounding is not None:
+            return self._schedule_of_variant(values, self._rounding)
         choices = read_choices(self._model, self._matrix.reader(values))
         operations = earliest_operations(self._data, choices)
         return None if operations is None else check_schedule(self._data.case, operations)
 
-    def _schedule_of_variant(self, values: Floats) -> Schedule | None:
+    def _schedule_of_variant(self, values: Floats, rounding: Rounding) -> Schedule | None:
         """A variant may delay operations in ways that only it knows, so its own times are used."""
-        timed = earliest_times(self._matrix, self._solver, values)
-        if timed is None:
-            return None
         try:
-            return stated_schedule(self._model, self._matrix.reader(timed))
+            return rounding.judge(values, earliest_times(self._matrix), checker_of(self._matrix))
         except ScheduleError as error:
             preamble = "the changed model has a solution that the checker rejects:"
             raise ScheduleError(preamble, *error.violations) from None
-
-
-def _energy_unit(data: ModelData) -> float:
-    """Brings energies to about the size of times."""
-    seconds = sum(move.duration for move in data.moves.values())
-    return max(sum(move.energy for move in data.moves.values()) / seconds, 1.0)

@@ -17,7 +17,8 @@ Value = Callable[[Any], float]  # of a Pyomo variable
 
 _ORIGIN = "time zero"
 # Taken off negative lags, so that rounding cannot make a cycle of length 0 look positive.
-_CYCLE_NOISE = 1e-10
+# It is a share of the longest that a path can be.
+_CYCLE_NOISE = 1e-14
 
 
 class Choices(NamedTuple):
@@ -53,8 +54,10 @@ def earliest_operations(data: ModelData, choices: Choices) -> list[Operation] | 
     graph = nx.MultiDiGraph()
     for op in choices.ops.values():
         graph.add_edge(_ORIGIN, op, weight=-data.ready[op])
+    steps = [*(data.ready[op] for op in choices.ops.values()), *(lag[2] for lag in choices.lags)]
+    noise = _CYCLE_NOISE * len(choices.ops) * max(steps)
     for earlier, later, lag in choices.lags:
-        graph.add_edge(earlier, later, weight=-lag if lag > 0 else _CYCLE_NOISE - lag)
+        graph.add_edge(earlier, later, weight=-lag if lag > 0 else noise - lag)
     try:
         distance = nx.single_source_bellman_ford_path_length(graph, _ORIGIN)
     except nx.NetworkXUnbounded:

@@ -1,22 +1,34 @@
 """A solution word for word, for models that have been changed and may be wrong."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
 from milp.repaired.objectives import OBJECTIVE_VARIABLES
 from milp.repaired.solution import Value, stated_operations
+from milp.repaired.units import UNITS_IN_A_SIZE, variable_units
 from milp.rows import Model
-from milp.solvers.matrix import Matrix, Query, Solver
+from milp.solvers.matrix import Matrix, Query
+from milp.solvers.rounding import Rounding
 from railyard.checker import check_schedule, false_claims
 from railyard.schedule import Schedule
 from yardkit.arrays import Floats
-from yardkit.errors import ScheduleError
-from yardkit.watch import Watch
+from yardkit.errors import InputError, ScheduleError
+
+# How far a loaded solution may be moved to meet its model exactly, as shares of its values.
+_NUDGES = (1e-7, 1e-5, 1e-4)
 
 
-def earliest_times(matrix: Matrix, solver: Solver, values: Floats) -> Floats | None:
-    """The solution again, with its binaries rounded and fixed, so that no big M can leak."""
-    model, lower, upper = matrix.model, matrix.lower.copy(), matrix.upper.copy()
-    lower[matrix.is_integer] = upper[matrix.is_integer] = values[matrix.is_integer].round()
+def earliest_times(matrix: Matrix) -> Query:
+    """The query for the least makespan, and then for the earliest starts."""
+    model = matrix.model
     cost = matrix.cost_of((model.Cmax, 1.0), *((start, 1e-4) for start in model.S.values()))
-    return solver.solve(Query(cost, lower, upper, relaxed=True), Watch()).values
+    return Query(cost, matrix.lower, matrix.upper)
+
+
+def checker_of(matrix: Matrix) -> Callable[[Floats], Schedule]:
+    return lambda values: stated_schedule(matrix.model, matrix.reader(values))
 
 
 def stated_schedule(model: Model, value: Value) -> Schedule:
@@ -30,5 +42,33 @@ def stated_schedule(model: Model, value: Value) -> Schedule:
 
 
 def schedule_of_model(model: Model) -> Schedule:
-    """Check the solution that a solver has loaded into a model from `build_model`."""
-    return stated_schedule(model, lambda variable: variable.value or 0.0)
+    """Check the solution that a solver has loaded into a model from `build_model`.
+
+    Times that miss the model's own rows by no more than a solver's tolerance are mended first.
+    """
+    try:
+        return stated_schedule(model, lambda variable: variable.value or 0.0)
+    except ScheduleError as error:
+        faults = error.violations
+    with suppress(InputError):  # a model that is not linear can only be taken at its word
+        if (mended := _mended(Matrix(model))) is not None:
+            return mended
+        faults = (*faults, "the loaded values break the model's own constraints too")
+    raise ScheduleError(*faults)
+
+
+def _mended(matrix: Matrix) -> Schedule | None:
+    units, query = variable_units(matrix), earliest_times(matrix)
+    values = np.array([variable.value or 0.0 for variable in matrix.variables], float)
+    sizes = np.where(matrix.is_integer, 1.0, np.abs(values) + UNITS_IN_A_SIZE * units)
+    is_loaded = np.array([variable.value is not None for variable in matrix.variables])
+    rounding = Rounding(matrix, units)
+    for nudge in _NUDGES:
+        room = np.where(is_loaded, nudge * sizes, np.inf)
+        near = query._replace(
+            lower=np.maximum(query.lower, values - room),
+            upper=np.minimum(query.upper, values + room),
+        )
+        if (schedule := rounding.judge(values, near, checker_of(matrix))) is not None:
+            return schedule
+    return None

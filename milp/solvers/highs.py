@@ -5,6 +5,7 @@ and threads can solve side by side, which Pyomo's own interface does not allow.
 """
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import highspy
@@ -12,6 +13,7 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 
 from milp.solvers.matrix import Answer, Matrix, Query
+from milp.solvers.scaling import Programme, Scaling
 from yardkit.arrays import Floats
 from yardkit.errors import SolverError
 from yardkit.watch import Watch
@@ -38,63 +40,48 @@ _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)  # the 
 
 
 class Highs:
-    """`scale` gives each variable's unit, so that energies in the millions do no harm."""
+    """`scale` gives each variable's unit, so that very large or small numbers do no harm."""
 
     def __init__(
         self, matrix: Matrix, options: Options = EXACT, scale: Floats | None = None
     ) -> None:
-        self._matrix, self._options = matrix, options
-        self._scale = np.ones(len(matrix.variables)) if scale is None else scale
-        rows = matrix.rows.copy()
-        rows.data *= self._scale[rows.indices]
-        # Only a row that defines a scaled variable is divided, by that variable's unit.
-        self._row_scale = np.ones(rows.shape[0])
-        row_of_entry = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
-        np.maximum.at(self._row_scale, row_of_entry, self._scale[rows.indices])
-        rows.data /= self._row_scale[row_of_entry]
-        self._rows = rows
+        self._options, self._scaling = options, Scaling(matrix, scale)
 
     def solve(self, query: Query, watch: Watch) -> Answer:
         def interrupt_if_asked(event: Any) -> None:
             if watch.should_stop():
                 event.interrupt()
 
-        highs = self._load(query)
+        programme = self._scaling.programme(query)
+        highs = self._load(programme)
         highs.setOptionValue("time_limit", watch.remaining)
         highs.cbMipInterrupt.subscribe(interrupt_if_asked)
         highs.cbIpmInterrupt.subscribe(interrupt_if_asked)
-        highs.run()
+        run_apart(highs)
         highs.clearCallbacks()
-        return self._answer(highs, query)
+        return self._answer(highs, programme, query.relaxed)
 
-    def _load(self, query: Query) -> highspy.Highs:
+    def _load(self, programme: Programme) -> highspy.Highs:
         highs = highspy.Highs()
         for name, value in {"output_flag": False, "threads": 1, **self._options}.items():
             if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise SolverError(
                     f"HiGHS {highs.version()} does not take the option {name}={value}"
                 )
-        matrix, rows, scale = self._matrix, self._rows, self._scale
+        rows = programme.rows
         status = highs.passModel(
             *(rows.shape[1], rows.shape[0], rows.nnz),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
-            *(
-                query.cost * scale / self._cost_unit(query),
-                query.lower / scale,
-                query.upper / scale,
-            ),
-            *(matrix.row_lower / self._row_scale, matrix.row_upper / self._row_scale),
+            *(programme.cost, programme.lower, programme.upper),
+            *(programme.row_lower, programme.row_upper),
             *(rows.indptr.astype(np.int32), rows.indices.astype(np.int32), rows.data),
-            (matrix.is_integer & (not query.relaxed)).astype(np.int32),
+            programme.is_integer.astype(np.int32),
         )
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model: its numbers are too far apart in size")
-        for columns, coefficients, upper in query.cuts:
-            scaled = np.array(coefficients) * scale[columns]
-            highs.addRow(-np.inf, upper, len(columns), np.array(columns, np.int32), scaled)
         return highs
 
-    def _answer(self, highs: highspy.Highs, query: Query) -> Answer:
+    def _answer(self, highs: highspy.Highs, programme: Programme, relaxed: bool) -> Answer:
         status, info = highs.getModelStatus(), highs.getInfo()
         # No objective here is unbounded, so "unbounded or infeasible" means infeasible.
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
@@ -103,17 +90,25 @@ class Highs:
             raise SolverError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")
         values = None
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            values = np.array(highs.getSolution().col_value) * self._scale
-        if query.relaxed or not self._matrix.is_integer.any():
+            values = np.array(highs.getSolution().col_value) * self._scaling.units
+        if not programme.is_integer.any():
             bound = info.objective_function_value if status == Status.kOptimal else -np.inf
         else:
             bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else -np.inf
-        unit, duals = self._cost_unit(query), None
-        if query.relaxed and status == Status.kOptimal:
-            duals = -unit * np.array(highs.getSolution().row_dual[self._rows.shape[0] :])
+        unit, duals = programme.cost_unit, None
+        if relaxed and status == Status.kOptimal:
+            first_cut = programme.rows.shape[0] - len(programme.cut_units)
+            duals = -unit * np.array(highs.getSolution().row_dual[first_cut:]) / programme.cut_units
         return Answer(
             "optimal" if status == Status.kOptimal else "stopped", bound * unit, values, duals
         )
 
-    def _cost_unit(self, query: Query) -> float:
-        return float(np.abs(query.cost * self._scale).max()) or 1.0
+
+def run_apart(highs: highspy.Highs) -> None:
+    """Solve in a new thread.
+
+    HiGHS fixes its thread count at the first solve in a thread, and refuses any other after that.
+    In the caller's thread, the user's own solves would break ours, and ours theirs.
+    """
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(highs.run).result()
