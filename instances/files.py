@@ -5,17 +5,18 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from instances.bundled import bundled_cases, bundled_file
-from instances.reading.documents import parse_json, validate
+from instances.reading.documents import parse_json, require_few_keys, validate
 from instances.reading.fronts import parse_front
 from instances.reading.moves import parse_moves
 from instances.reading.notices import notice
 from instances.reading.plans import parse_plan
+from instances.reading.quay import is_quay_file, parse_quay
 from instances.reading.runs import Run, only_run, parse_runs
 from instances.reading.text import decode, read_bytes, shown
 from instances.reading.value_columns import Columns
 from railyard.case import Case
 from railyard.front import Front
-from railyard.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
+from railyard.limits import MAX_CONTAINERS, MAX_FILE_BYTES, MAX_TABLE_BYTES
 from railyard.schedule import Task, parse_objectives
 from yardkit.arrays import Floats
 from yardkit.errors import InputError
@@ -39,7 +40,9 @@ def read_case(source: PathLike | Case, *, like: PathLike | Case | None = None) -
         hint = f"Did you mean {close[0]}?" if close else "`cranefront cases` lists them"
         raise InputError(f"{source} is neither a file nor a bundled case. {hint}")
     data = _bytes_of(source, MAX_TABLE_BYTES)
-    if not _is_json(data, source):
+    if like is None and is_quay_file(_opening(data)):
+        return parse_quay(decode(data, source), source)
+    if not _is_json(data, source) and not is_quay_file(_opening(data)):
         if like is None:
             raise InputError(
                 f"{source} is not a JSON case. If it is a move list, say whose yard and equipment "
@@ -48,18 +51,38 @@ def read_case(source: PathLike | Case, *, like: PathLike | Case | None = None) -
         return parse_moves(data, source, read_case(like))
     if like is not None:
         raise InputError(f"{source} is a whole case: --like goes with a move list")
-    document = parse_json(decode(data, source), source)
+    text = decode(data, source)
+    require_few_keys(text, "origin", MAX_CONTAINERS, "containers", source)
+    document = parse_json(text, source)
     if isinstance(document, dict) and "points" in document and "case" in document:
         document = document["case"]  # a front file stands alone
     return validate(Case, document, source)
 
 
 def import_moves(
-    path: PathLike, *, like: PathLike | Case | None = None, encoding: str | None = None
+    path: PathLike,
+    *,
+    like: PathLike | Case | None = None,
+    encoding: str | None = None,
+    origin_format: str | None = None,
+    target_format: str | None = None,
+    count_from: int | None = None,
 ) -> Case:
-    """A CSV, TSV or Excel move list as a case. The default yard is the `terminal` preset's."""
+    """A CSV, TSV or Excel move list, or a quay-crane benchmark, as a case.
+
+    like: whose yard and equipment a move list uses. The default is the `terminal` preset's.
+    origin_format, target_format: the parts of position codes, such as "block-bay-row-tier".
+    count_from: whether a benchmark's pairs count tasks from 0 or 1, where they do not show it.
+    """
+    data = _bytes_of(path, MAX_TABLE_BYTES)
+    if is_quay_file(_opening(data)):
+        if like or origin_format or target_format:
+            raise InputError(f"{path} is a whole case: --like and the formats go with a move list")
+        return parse_quay(decode(data, path, encoding), path, count_from)
+    if count_from is not None:
+        raise InputError(f"{path} is no quay-crane benchmark, which --count-from goes with")
     template = read_case(like or bundled_file(DEFAULT_LIKE) or DEFAULT_LIKE)
-    return parse_moves(_bytes_of(path, MAX_TABLE_BYTES), path, template, encoding)
+    return parse_moves(data, path, template, encoding, origin_format, target_format)
 
 
 def read_front(path: PathLike, case: Case | None = None) -> Front:
@@ -138,5 +161,9 @@ def _bytes_of(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def _is_json(data: bytes, path: PathLike) -> bool:
-    opening = data[:400].translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip()
-    return Path(path).suffix.lower() == ".json" or opening.startswith(b"{")
+    return Path(path).suffix.lower() == ".json" or _opening(data).startswith(b"{")
+
+
+def _opening(data: bytes) -> bytes:
+    """The first characters, whichever Unicode encoding they are in."""
+    return data[:400].translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip()

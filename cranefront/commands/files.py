@@ -26,18 +26,43 @@ def generate(
 
 
 def import_moves(
-    moves: Annotated[Path, Argument(metavar="MOVES", help="A CSV, TSV or Excel move list.")],
+    moves: Annotated[
+        Path, Argument(metavar="MOVES", help="A CSV, TSV or Excel move list, or a quay benchmark.")
+    ],
     output: OutputFile,
     like: Like = None,
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="Such as cp1250. Default: detected.")
     ] = None,
+    origin_format: Annotated[
+        str | None,
+        Option(metavar="PATTERN", help="The parts of the origins' codes: block-bay-row-tier."),
+    ] = None,
+    target_format: Annotated[
+        str | None,
+        Option(metavar="PATTERN", help='Likewise, or with rules: "wagon-slot,bay=wagon,row=10".'),
+    ] = None,
+    count_from: Annotated[
+        int | None,
+        Option(
+            metavar="0|1", help="The first task in a quay benchmark's pairs. Default: detected."
+        ),
+    ] = None,
 ) -> None:
     """Turn a move list into a case, by default in the terminal preset's yard."""
     keep_inputs(output, moves, like)
-    case = cf.import_moves(moves, like=like, encoding=encoding)
+    case = cf.import_moves(
+        moves,
+        like=like,
+        encoding=encoding,
+        origin_format=origin_format,
+        target_format=target_format,
+        count_from=count_from,
+    )
     cf.write_case(case, output)
-    say(f"Wrote {output}: {case}, with the yard and equipment of {like or 'the terminal preset'}.")
+    # Only a quay benchmark brings equipment of its own, and it has no trucks.
+    lender = like or ("the terminal preset" if case.trucks else "the benchmark")
+    say(f"Wrote {output}: {case}, with the yard and equipment of {lender}.")
 
 
 def schema() -> None:

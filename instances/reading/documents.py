@@ -4,6 +4,7 @@ import difflib
 import json
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -52,6 +53,12 @@ def parse_json(text: str, path: PathLike) -> Any:
     return document
 
 
+def require_few_keys(text: str, key: str, most: int, noun: str, path: PathLike) -> None:
+    """Counts entries by a key that each has once, since parsing a huge file takes long."""
+    if text.count(f'"{key}"') > most and (count := len(re.findall(rf'"{key}"\s*:', text))) > most:
+        raise InputError(f"{path}: {count:,} {noun}, but there must be at most {most}")
+
+
 def validate(model: type[Document], data: Any, path: PathLike) -> Document:
     """Keys may come in any letter case. An unknown key gets a suggestion."""
     data = _with_known_keys(data, model, path)
@@ -72,21 +79,38 @@ def _model_within(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_model_within, get_args(annotation))), None)
 
 
+@cache
+def _keys_of(
+    model: type[BaseModel],
+) -> tuple[dict[str, str], dict[str, type[BaseModel] | None], dict[str, int]]:
+    """The fields by their plain key, the model within each, and the longest list of models."""
+    fields = model.model_fields
+    inner = {name: _model_within(field.annotation) for name, field in fields.items()}
+    most = {
+        name: rule.max_length
+        for name, field in fields.items()
+        for rule in field.metadata
+        if inner[name] and hasattr(rule, "max_length")
+    }
+    return {name_key(name): name for name in fields}, inner, most
+
+
 def _with_known_keys(data: Any, model: type[BaseModel] | None, path: PathLike) -> Any:
+    """Refuses a list that is too long, before anything in it is looked at."""
     if model is None or not isinstance(data, dict | list):
         return data
-    fields = model.model_fields
-    known = {name_key(name): name for name in fields}
-    inner = {name: _model_within(field.annotation) for name, field in fields.items()}
+    known, inner, most = _keys_of(model)
 
     def renamed(entries: Any) -> Any:
         if not isinstance(entries, dict):
             return entries
         result = {}
         for key, value in entries.items():
-            name = key if key in fields else known.get(name_key(key)) or key
+            name = key if key in inner else known.get(name_key(key)) or key
             if name in result:
                 raise InputError(f"{path}: the key {shown(name)} stands twice in one object")
+            if isinstance(value, list) and len(value) > most.get(name, len(value)):
+                raise InputError(f"{path}, {name}: there must be at most {most[name]}")
             if key != "$schema":
                 result[name] = _with_known_keys(value, inner.get(name), path)
         return result

@@ -4,13 +4,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from instances.reading.documents import parse_json, validate
+from instances.reading.documents import parse_json, require_few_keys, validate
 from instances.reading.text import decode
 from railyard.bounds import Bounds, Plane
 from railyard.case import Case
 from railyard.checker import check_schedule, false_claims
 from railyard.front import DEFAULT_RESOLUTION, Front, Status
-from railyard.limits import MAX_FRONT_POINTS
+from railyard.limits import MAX_CONTAINERS, MAX_FRONT_POINTS
 from railyard.motion import Kind
 from railyard.schedule import OBJECTIVES, Objective, Operation, Schedule
 from yardkit.errors import InputError, ScheduleError
@@ -38,7 +38,7 @@ class _PointEntry(_Entry):
     makespan: _Number | None = None
     empty_travel: _Number | None = None
     energy: _Number | None = None
-    operations: list[_OperationEntry]
+    operations: list[_OperationEntry] = Field(max_length=2 * MAX_CONTAINERS)
 
 
 class _PlaneEntry(_Entry):
@@ -73,7 +73,9 @@ def parse_front(data: bytes, path: PathLike, case: Case | None = None) -> Front:
 
     With a case, only the schedules are read, and the front is unproven whatever the file claims.
     """
-    document = parse_json(decode(data, path), path)
+    text = decode(data, path)
+    require_few_keys(text, "operations", MAX_FRONT_POINTS, "points", path)
+    document = parse_json(text, path)
     if case is not None:
         return Front(case, _checked(validate(_Schedules, document, path).points, case, path))
     file = validate(_FrontFile, document, path)

@@ -12,7 +12,6 @@ from yardkit.errors import InputError
 HEADER_SEARCH_ROWS = 100
 SECONDS = ("s", "sec", "secs", "second", "seconds")
 _MOST_COLUMNS_SEARCHED = 1000
-_MOST_HEADERS_LISTED = 50
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,8 @@ class Layout:
     units: Mapping[str, Collection[str]] = field(default_factory=dict)
     # Vague headers, used only where no other header means that column.
     fallbacks: Mapping[str, Iterable[str]] = field(default_factory=dict)
+    last_resorts: Mapping[str, Iterable[str]] = field(default_factory=dict)  # vaguer still
+    key: str = ""  # an optional column: a header with it goes before any without
 
     def find(self, header: Sequence[Cell]) -> dict[str, list[int]]:
         """For each column that is there, the positions of the headers that could mean it."""
@@ -62,7 +63,7 @@ class Layout:
         clear = {name: [name, *others] for name, others in self.spellings.items()}
         return [
             {name_key(spelt): name for name, spellings in tier.items() for spelt in spellings}
-            for tier in (clear, self.fallbacks)
+            for tier in (clear, self.fallbacks, self.last_resorts)
         ]
 
 
@@ -76,7 +77,6 @@ def split_unit(header: Cell) -> tuple[str, str]:
     return name_key(name), name_key("".join(unit))
 
 
-def listed(headers: Sequence[object]) -> str:
-    more = len(headers) - _MOST_HEADERS_LISTED
-    names = ", ".join(map(shown, headers[:_MOST_HEADERS_LISTED]))
-    return f"{names} and {more:,} more" if more > 0 else names
+def listed(names: Sequence[object], most: int | None = 30) -> str:
+    text, more = ", ".join(map(shown, names[:most])), len(names) - len(names[:most])
+    return f"{text} and {more:,} more" if more else text

@@ -2,18 +2,23 @@
 
 import difflib
 import re
-from collections.abc import Collection
-from itertools import product
-from pathlib import Path
+from collections.abc import Collection, Mapping
+from graphlib import CycleError, TopologicalSorter
+from itertools import count, product
 
 from pydantic import ValidationError
 
+from instances.reading.codes import AXES
 from instances.reading.documents import validate
-from instances.reading.headers import SECONDS, Layout
+from instances.reading.headers import SECONDS, Layout, listed
+from instances.reading.notices import notice
+from instances.reading.places import ENDS, Place, Places, read_places
+from instances.reading.stacks import stacking_order
 from instances.reading.table import Row, Table, read_table
-from instances.reading.text import name_key, shown
+from instances.reading.text import case_name, name_key, shown
 from railyard.case import Case, Container
-from railyard.limits import MAX_CONTAINERS, MAX_ID_LENGTH
+from railyard.limits import MAX_CONTAINERS
+from yardkit.display import counted
 from yardkit.errors import InputError
 from yardkit.files import PathLike
 
@@ -26,7 +31,7 @@ CONTAINER_SPELLINGS = [
     if (noun, suffix) != ("unit", "")
 ]
 
-_ENDS = {
+_END_WORDS = {
     "origin": ("origin", "orig", "from", "source", "src", "start", "initial", "pickup"),
     "target": ("target", "to", "destination", "dest", "dst", "end", "final"),
 }
@@ -39,8 +44,7 @@ _OPTIONAL = {
 
 
 def _has_positions(columns: Collection[str]) -> bool:
-    ends = all(end in columns or {f"{end}_bay", f"{end}_row"} <= set(columns) for end in _ENDS)
-    return "container" in columns and (ends or "move" in columns)
+    return "move" in columns or all(end in columns or f"{end}_bay" in columns for end in ENDS)
 
 
 _LAYOUT = Layout(
@@ -48,46 +52,55 @@ _LAYOUT = Layout(
         "container": CONTAINER_SPELLINGS,
         **{
             end: [f"{w} {place}" for w in words for place in _PLACE_WORDS]
-            for end, words in _ENDS.items()
+            for end, words in _END_WORDS.items()
         },
         **{
             f"{end}_{axis}": [spelt for w in words for spelt in (f"{w} {axis}", f"{axis} {w}")]
-            for (end, words), axis in product(_ENDS.items(), ("bay", "row"))
+            for (end, words), axis in product(_END_WORDS.items(), AXES)
         },
         "move": ("operation", "route", "from to", "origin target"),
         **_OPTIONAL,
     },
     fallbacks={"container": ("id", "unit")},
+    last_resorts={
+        "container": ("job", "job id", "job no", "task", "task id", "task no", "move id")
+    },
+    key="container",
     is_enough=_has_positions,
-    needs="the columns container, origin_bay, origin_row, target_bay and target_row",
+    needs="the columns origin_bay, origin_row, target_bay and target_row",
     numeric=("origin_bay", "origin_row", "target_bay", "target_row", "lift_time", "drop_time"),
     units={"lift_time": SECONDS, "drop_time": SECONDS},
 )
 
-_BRACKETED = r"[(\[][^()\[\]]*[)\]]"
 
-
-def parse_moves(data: bytes, path: PathLike, like: Case, encoding: str | None = None) -> Case:
+def parse_moves(
+    data: bytes,
+    path: PathLike,
+    like: Case,
+    encoding: str | None = None,
+    origin_format: str | None = None,
+    target_format: str | None = None,
+) -> Case:
     """The containers of a CSV, TSV or Excel move list, with the yard and equipment of `like`."""
     table = read_table(data, path, _LAYOUT, encoding)
-    if len(table.rows) > MAX_CONTAINERS:
-        raise InputError(f"{path}: {len(table.rows):,} moves, but the limit is {MAX_CONTAINERS:,}")
+    if len(table) > MAX_CONTAINERS:
+        raise InputError(f"{path}: {len(table):,} moves, but the limit is {MAX_CONTAINERS:,}")
     _refuse_misspelt_columns(table)
-    rows: dict[str, Row] = {}
-    for row in table.rows:
-        if (earlier := rows.setdefault(row.text("container"), row)) is not row:
-            raise row.error(
-                f"duplicate container id {shown(row.text('container'))}, as in row {earlier.index}"
-            )
-    containers = [_container(row, rows) for row in table.rows]
-    name = Path(path).stem.encode(errors="replace").decode()[:MAX_ID_LENGTH] or "moves"
-    return validate(Case, like.to_dict() | {"name": name, "containers": containers}, path)
+    places = read_places(table, {"origin": origin_format, "target": target_format})
+    ids, previous = _ids(table, places)
+    after = _precedences(table, places, ids, previous)
+    ends = _with_rows(table, places, like)
+    containers = [_container(*move) for move in zip(table.rows, ids, ends, after, strict=True)]
+    if unused := table.unused_headers({"container", *_OPTIONAL, *places.columns}):
+        notice(table.source, f"{counted(len(unused), 'column')} not used: {listed(unused, None)}")
+    document = like.to_dict() | {"name": case_name(path), "containers": containers}
+    return validate(Case, document, path)
 
 
 def _refuse_misspelt_columns(table: Table) -> None:
     """An optional column that is passed over would change the result in silence."""
     absent = {name_key(name): name for name in _OPTIONAL if name not in table.columns}
-    for header in table.unused_headers():
+    for header in table.unused_headers(table.columns):
         if close := difflib.get_close_matches(name_key(header)[:50], absent, n=1, cutoff=0.8):
             raise InputError(
                 f"{table.source}: unknown column {shown(header)}. Did you mean "
@@ -95,38 +108,90 @@ def _refuse_misspelt_columns(table: Table) -> None:
             )
 
 
-def _container(row: Row, ids: Collection[str]) -> Container:
-    fields: dict[str, object] = {"id": row.text("container")}
-    fields |= {end: _position(row, end) for end in _ENDS}
+def _ids(table: Table, places: Places) -> tuple[list[str], dict[int, int]]:
+    """An id for each move, and for each further move of a box, the one before it."""
+    if not any(row.has("container") for row in table.rows):
+        notice(table.source, "there are no ids, so the containers were numbered from 1")
+        return [str(number) for number in range(1, len(table) + 1)], {}
+    ids = [row.text("container") for row in table.rows]
+    taken, suffixes = set(ids), {box: count(2) for box in ids}
+    latest: dict[str, int] = {}
+    previous = {}
+    for move, box in enumerate(ids):
+        if box in latest:
+            before = previous[move] = latest[box]
+            if places.origins[move][:2] != places.targets[before][:2]:
+                raise table.rows[move].error(
+                    f"duplicate container id {shown(box)}, as in row {table.indices[before]}. "
+                    "A box that is moved again must start where its last move ended"
+                )
+            ids[move] = next(id_ for n in suffixes[box] if (id_ := f"{box}#{n}") not in taken)
+        latest[box] = move
+    if previous:
+        names = listed([ids[move] for move in previous])
+        notice(
+            table.source, f"a box's further move follows its last, with an id of its own: {names}"
+        )
+    return ids, previous
+
+
+def _precedences(
+    table: Table, places: Places, ids: list[str], previous: Mapping[int, int]
+) -> list[list[str]]:
+    """Each move's `after`: as written, then the box's last move, then what the tiers force."""
+    known, after = set(ids), []
+    latest: dict[str, str] = {}  # a box's name means its last move so far
+    for move, row in enumerate(table.rows):
+        written = _after(row, known) if row.has("after") else []
+        after.append([latest.get(id_, id_) for id_ in written])
+        if move in previous:
+            after[move].append(ids[previous[move]])
+            latest[row.text("container")] = ids[move]
+    if forced := stacking_order(table, places, previous):
+        for earlier, later in forced:
+            after[later].append(ids[earlier])
+        try:
+            TopologicalSorter(dict(zip(ids, after, strict=True))).prepare()
+        except CycleError as error:
+            raise InputError(
+                f"{table.source}: with these tiers, each of {' -> '.join(error.args[1])} must be "
+                "moved before the next. Add a move that sets one aside, or leave the tiers out"
+            ) from None
+        notice(table.source, f"the tiers gave {counted(len(forced), 'precedence')} in `after`")
+    return [list(dict.fromkeys(earlier)) for earlier in after]
+
+
+def _with_rows(table: Table, places: Places, like: Case) -> list[tuple[Place, Place]]:
+    """An end without a row takes the other's. Without either, the trolley stays over the trucks."""
+    ends = list(zip(places.origins, places.targets, strict=True))
+    given = [place.row is not None for place in ends[0]]
+    if all(given):
+        return ends
+    # In the truck row, a relay's halves would take no time where lifting and dropping take none.
+    yard = like.yard
+    default = yard.truck_row if yard.lift_time + yard.drop_time else yard.truck_row - 1
+    taken = "one end takes the other's row" if any(given) else f"all moves lie in row {default:g}"
+    notice(
+        table.source,
+        f"bays are given without rows, so {taken}, "
+        "with no trolley travel between origin and target",
+    )
+    rows = [next((p.row for p in pair if p.row is not None), default) for pair in ends]
+    return [
+        (a._replace(row=row), b._replace(row=row)) for (a, b), row in zip(ends, rows, strict=True)
+    ]
+
+
+def _container(row: Row, id_: str, ends: tuple[Place, Place], after: list[str]) -> Container:
+    fields: dict[str, object] = {"id": id_, "after": after}
+    fields |= {end: (place.bay, place.row) for end, place in zip(ENDS, ends, strict=True)}
     fields |= {name: row.number(name) for name in ("lift_time", "drop_time") if row.has(name)}
-    if row.has("after"):
-        fields["after"] = _after(row, ids)
     try:
         return Container.model_validate(fields)
     except ValidationError as error:
         problem = error.errors()[0]
         cause = problem["msg"].replace("Input should", "must")
         raise row.error(f"{problem['loc'][0]} {cause}, not {shown(problem['input'])}") from None
-
-
-def _position(row: Row, end: str) -> tuple[float, float]:
-    if f"{end}_bay" in row.cells and f"{end}_row" in row.cells:
-        return row.number(f"{end}_bay"), row.number(f"{end}_row")
-    if end in row.cells:
-        return _pair(row, end, row.text(end))
-    text = row.text("move")
-    move = re.fullmatch(rf"({_BRACKETED})\s*(?:[-–—−→>]+|to)?\s*({_BRACKETED})", text)
-    if move is None:
-        raise row.error(f"{shown(text)} is not a move such as (11,5)-(14,12)", "move")
-    return _pair(row, "move", move[1 if end == "origin" else 2])
-
-
-def _pair(row: Row, column: str, text: str) -> tuple[float, float]:
-    inner = (text[1:-1] if re.fullmatch(_BRACKETED, text) else text).strip()[:100]
-    for separator in (r"[;/]", r",\s+", r"(?<=\d)\s*[-–]", r"(?<=\d)\s+(?=[-\d])", ","):
-        if len(parts := re.split(separator, inner)) == 2:
-            return row.parse_number(parts[0], column), row.parse_number(parts[1], column)
-    raise row.error(f"{shown(text)} is not a bay and a row, such as (11,5) or 11-5", column)
 
 
 def _after(row: Row, ids: Collection[str]) -> list[str]:

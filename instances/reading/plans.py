@@ -8,7 +8,9 @@ from instances.reading.moves import CONTAINER_SPELLINGS
 from instances.reading.table import Row, read_table
 from instances.reading.text import shown
 from railyard.case import Case
+from railyard.limits import MAX_CONTAINERS
 from railyard.schedule import Task
+from yardkit.errors import InputError
 from yardkit.files import PathLike
 
 _LAYOUT = Layout(
@@ -27,6 +29,8 @@ _DASH = r"\s*(?:->|[-–—−→>])\s*"
 def parse_plan(data: bytes, path: PathLike, case: Case) -> list[Task]:
     """In the order of the task column, or of the rows where there is none."""
     table = read_table(data, path, _LAYOUT)
+    if len(table) > MAX_CONTAINERS:
+        raise InputError(f"{path}: {len(table):,} tasks, but the limit is {MAX_CONTAINERS:,}")
     tasks: dict[float, Task] = {}
     containers = case.indices()[0]
     for row in table.rows:

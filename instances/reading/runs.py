@@ -53,7 +53,7 @@ def parse_runs(
     values = np.column_stack([_objective(table, name, name in objectives) for name in OBJECTIVES])
     runs = []
     for (case, algorithm, run), blocks in groups.items():
-        if len(blocks) > 1 and _is_one_front(found, blocks, values, objectives):
+        if len(blocks) > 1 and _is_one_front(found, blocks, values):
             notice(path, "read as one front despite its blank rows, as no point beats another")
             blocks = [[row for rows in blocks for row in rows]]
         for number, rows in enumerate(blocks, start=1):
@@ -96,16 +96,14 @@ def _blocks(found: ValueTable, rows: list[int]) -> list[list[int]]:
     return blocks
 
 
-def _is_one_front(
-    found: ValueTable, blocks: list[list[int]], values: Floats, objectives: Sequence[Objective]
-) -> bool:
+def _is_one_front(found: ValueTable, blocks: list[list[int]], values: Floats) -> bool:
     """People leave blank rows in a table, and some programs one after every line."""
     if found.is_parted_on_purpose or not (found.has_header or max(map(len, blocks)) == 1):
         return False
     rows = [row for block in blocks for row in block]
     if len(rows) > MAX_FRONT_POINTS:
         return False
-    return len(non_dominated_rows(values[rows], objectives)) == len(rows)
+    return len(non_dominated_rows(values[rows])) == len(rows)
 
 
 def _objective(table: Table, name: Objective, is_needed: bool) -> Floats:

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import chain, compress, count, islice
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 
-_NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # 1,234 or 1.234: a fraction to some readers, and more than a thousand to others.
 _THREE_PLACES = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u00a0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -122,14 +122,15 @@ class Table:
     def cells_at(self, position: int) -> list[Cell]:
         return [_trimmed(row[position]) if position < len(row) else "" for row in self._rows]
 
-    def unused_headers(self) -> list[str]:
+    def unused_headers(self, used: Collection[str]) -> list[str]:
         """A column without a header goes by its number, if it holds anything."""
-        filled = {i for row in self._rows for i, cell in enumerate(row) if cell != ""}
+        filled = {i for row in self._rows for i in compress(count(), row)}
         headers = dict.fromkeys(filled, "") | dict(enumerate(self._header))
+        taken = {position for name, position in self._positions.items() if name in used}
         return [
             headers[i] or f"column {i + 1}"
-            for i in sorted(headers.keys() - self._positions.values())
-            if headers[i] or any(self.cells_at(i))
+            for i in sorted(headers.keys() - taken)
+            if headers[i] or (i in filled and any(self.cells_at(i)))
         ]
 
     def numbers(self, column: str) -> Floats:
@@ -217,23 +218,32 @@ class Table:
 
 def read_table(data: bytes, path: PathLike, layout: Layout, encoding: str | None = None) -> Table:
     """The table under the first row that has the layout's columns."""
-    tables, closest = [], (0, "")
+    candidates, closest = [], (0, "")
     for sheet in sheets_of(data, path, encoding):
-        for index, header in islice(sheet.rows, HEADER_SEARCH_ROWS):
-            found = layout.find(header)
-            if layout.is_enough(found):
-                positions = layout.settle(header, found, f"{sheet.source(path)}, row {index}")
-                tables.append(Table(sheet, header, positions, layout, path))
-                break
+        head = []
+        for index, cells in islice(sheet.rows, HEADER_SEARCH_ROWS):
+            head.append((index, cells, found := layout.find(cells)))
             hint = f" Row {index} has only {', '.join(found)}."
             closest = max(closest, (len(found), hint), key=lambda entry: entry[0])
-        if tables and sheet.delimiter:
-            break
-    if not tables:
+            if layout.is_enough(found) and (not layout.key or layout.key in found):
+                break
+        if headers := [row for row in head if layout.is_enough(row[2])]:
+            index, header, found = max(headers, key=lambda row: (layout.key in row[2], len(row[2])))
+            below = chain((row[:2] for row in head if row[0] > index), sheet.rows)
+            candidates.append((sheet._replace(rows=below), index, header, found))
+            if sheet.delimiter:
+                break
+    if not candidates:
         raise InputError(f"{path}: found no header. It needs {layout.needs}.{closest[1]}")
-    if len(tables) > 1:
-        raise InputError(f"both {tables[0].source} and {tables[1].source} hold a table: keep one")
-    return tables[0]
+    (sheet, index, header, found), *others = [
+        candidate for candidate in candidates if layout.key in candidate[3]
+    ] or candidates
+    if others:
+        raise InputError(
+            f"both {sheet.source(path)} and {others[0][0].source(path)} hold a table: keep one"
+        )
+    positions = layout.settle(header, found, f"{sheet.source(path)}, row {index}")
+    return Table(sheet, header, positions, layout, path)
 
 
 def _trimmed(cell: Cell) -> Cell:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from instances.reading.code_pages import decodes, guess_code_page
 from instances.reading.notices import notice
-from railyard.limits import MAX_FILE_BYTES
+from railyard.limits import MAX_FILE_BYTES, MAX_ID_LENGTH
 from yardkit.errors import InputError
 from yardkit.files import PathLike
 
@@ -75,6 +75,10 @@ def _is_damaged_utf8(data: bytes) -> bool:
     text = data[: 2**20].decode("utf-8", "replace")
     broken = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - broken > 2 * broken
+
+
+def case_name(path: PathLike) -> str:
+    return Path(path).stem.encode(errors="replace").decode()[:MAX_ID_LENGTH] or "moves"
 
 
 def name_key(name: str) -> str:

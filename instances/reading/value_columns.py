@@ -35,8 +35,8 @@ LAYOUT = Layout(
     numeric=OBJECTIVES,
     units={"makespan": SECONDS, "empty_travel": SECONDS, "energy": ("kj", "kilojoules")},
 )
-# The second kind are the names that R, MATLAB and Excel make up for any column.
-_NUMBERED = (r"(?:f|o|obj|objs|objective|fitness)(\d{1,3})", r"(?:v|var|col|column)(\d{1,3})")
+_NUMBERED_OBJECTIVE = r"(?:f|o|obj|objs|objective|fitness)(\d{1,3})(?:s|kj)?"
+_NUMBERED_COLUMN = r"(?:v|var|col|column)(\d{1,3})"  # what R, MATLAB and Excel call any column
 
 
 class Choice(NamedTuple):
@@ -50,7 +50,7 @@ class Choice(NamedTuple):
 def by_header(header: Sequence[Cell], objectives: Sequence[Objective]) -> Choice:
     """By the objectives' names, or else by numbered headers, which count from the lowest."""
     found = LAYOUT.find(header)
-    if Choice(found, False).covers(objectives) or not (numbered := _numbered(header)):
+    if Choice(found, False).covers(objectives) or not (numbered := _numbered(header, objectives)):
         return Choice(found, False)
     numbers = sorted(numbered)
     is_unbroken = numbers[-1] - numbers[0] == len(numbers) - 1
@@ -104,19 +104,27 @@ def by_user(
     return Choice(others | chosen, is_assumed)
 
 
-def _numbered(header: Sequence[Cell]) -> dict[int, list[int]]:
+def is_count(texts: Sequence[str]) -> bool:
+    return any(list(texts) == [str(first + n) for n in range(len(texts))] for first in (0, 1))
+
+
+def _numbered(header: Sequence[Cell], objectives: Sequence[Objective]) -> dict[int, list[int]]:
     """Positions by the number in their header."""
     keys = [name_key(as_text(cell)[:200]) for cell in header]
-    for pattern in _NUMBERED:
-        numbered: dict[int, list[int]] = {}
-        for position, key in enumerate(keys):
-            if match := re.fullmatch(pattern + "(?:s|kj)?", key):
-                numbered.setdefault(int(match[1]), []).append(position)
-        if numbered:
-            return numbered
-    bare = [(as_text(cell), i) for i, cell in enumerate(header) if is_number(cell)]
-    is_from_pandas = all(text == str(n) for n, (text, _) in enumerate(bare))
-    return {n: [i] for n, (_, i) in enumerate(bare)} if is_from_pandas else {}
+    if numbered := _matching(_NUMBERED_OBJECTIVE, keys):
+        return numbered
+    numbers = [as_text(cell) if is_number(cell) else "" for cell in header]
+    bare = _matching(r"(\d+)", numbers) if is_count([text for text in numbers if text]) else {}
+    numbered = _matching(_NUMBERED_COLUMN, keys) or bare
+    return numbered if in_order(len(numbered), objectives) else {}
+
+
+def _matching(pattern: str, keys: list[str]) -> dict[int, list[int]]:
+    numbered: dict[int, list[int]] = {}
+    for position, key in enumerate(keys):
+        if match := re.fullmatch(pattern, key):
+            numbered.setdefault(int(match[1]), []).append(position)
+    return numbered
 
 
 def _role(name: str) -> str:

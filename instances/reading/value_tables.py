@@ -18,6 +18,7 @@ from instances.reading.value_columns import (
     by_header,
     by_user,
     in_order,
+    is_count,
 )
 from instances.reading.value_sheets import comment_cells, value_sheets
 from railyard.schedule import OBJECTIVES, Objective
@@ -28,6 +29,7 @@ from yardkit.files import PathLike
 _Rows = list[tuple[int, list[Cell]]]
 # Among several sheets or variables of the right shape, these names tell the front.
 _FRONT_NAME = re.compile(r"f|pf|fval|objs?|objectives?|.*(?:pareto|front).*")
+_LETTER = re.compile("[a-df-zA-DF-Z]")  # but for an exponent's
 
 
 class ValueTable(NamedTuple):
@@ -141,13 +143,14 @@ def _header(
     head: _Rows, comments: dict[int, str], sheet: Sheet, objectives: Sequence[Objective]
 ) -> tuple[int, list[Cell]]:
     """The header's row and cells. Without one, the row above the numbers and no cells."""
+    data = (at for at, (_, cells) in enumerate(head) if _is_data(cells))
+    mostly_labels = (at for at, (_, cells) in enumerate(head) if any(map(is_number, cells)))
+    start = next(chain(data, mostly_labels), None)
     for at, (index, cells) in enumerate(head if sheet.kind == "sheet" else ()):
-        if _is_numbers(cells):
-            if _counts_columns(cells, head[at + 1 : at + 2], objectives):
-                return index, cells
-        elif _names_objectives(cells, objectives):
+        if at <= (start or 0) and _counts_columns(cells, head[at + 1 : at + 2], objectives):
             return index, cells
-    start = next((at for at, (_, cells) in enumerate(head) if _is_data(cells)), None)
+        if _names_objectives(cells, objectives):
+            return index, cells
     if start is None:
         return 0, []
     first, width = head[start][0], _width(head[start][1])
@@ -159,23 +162,28 @@ def _header(
     for index, cells in head[:start]:
         if _objectives_in(cells, objectives) and _width(cells) > 1:
             return index, cells
-    if start and _width(head[start - 1][1]) >= min(width, 2):
-        return head[start - 1]
+    if start and _width(head[start - 1][1]) >= width - (sheet.delimiter == " "):
+        return head[start - 1]  # of unknown names. A title is narrower
     return first - 1, []
 
 
 def _counts_columns(cells: list[Cell], below: _Rows, objectives: Sequence[Objective]) -> bool:
-    """A header of 0, 1, 2, as pandas writes it. A lone 0 may be an empty travel."""
-    texts = [as_text(cell) for cell in cells[: _width(cells)]]
-    is_count = texts == [str(n) for n in range(len(texts))]
-    return is_count and bool(below) and (len(texts) > 1 or "empty_travel" not in objectives)
+    """A header of 0, 1, 2, as pandas writes it, or of 1, 2, 3 above fractions."""
+    numbers = [as_text(cell) for cell in cells if is_number(cell)]
+    if not below or numbers[:1] not in (["0"], ["1"]) or not is_count(numbers):
+        return False
+    if len(numbers) == 1:  # a lone 0 may be an empty travel, or a label's number
+        is_alone = sum(map(bool, map(as_text, cells))) == 1 and numbers == ["0"]
+        return is_alone and (not as_text(cells[0]) or "empty_travel" not in objectives)
+    fractions = (cell for cell in below[0][1] if is_number(cell) and not as_text(cell).isdecimal())
+    return numbers[0] == "0" or (len(numbers) > 2 and any(fractions))
 
 
 def _names_objectives(cells: list[Cell], objectives: Sequence[Objective]) -> bool:
-    choice = by_header(cells, objectives)
-    # A lone number beside a word is data, or a setting.
-    is_lone = sum(map(is_number, cells)) == 1 and as_text(cells[0]) != "" and choice.is_assumed
-    return choice.covers(objectives) and not is_lone
+    if not _LETTER.search("".join(cell for cell in cells if isinstance(cell, str))):
+        return False  # most rows, and quickly
+    words: list[Cell] = ["" if is_number(cell) else cell for cell in cells]
+    return by_header(words, objectives).covers(objectives)
 
 
 def _objectives_in(cells: list[Cell], objectives: Sequence[Objective]) -> bool:
@@ -186,10 +194,6 @@ def _width(cells: list[Cell]) -> int:
     return next((i + 1 for i in reversed(range(len(cells))) if as_text(cells[i])), 0)
 
 
-def _is_numbers(cells: list[Cell]) -> bool:
-    return all(map(is_number, cells[: _width(cells)]))
-
-
 def _is_data(cells: list[Cell]) -> bool:
     """Beside labels or a fault, numbers are still half of it. A title has fewer."""
     numbers, filled = sum(map(is_number, cells)), sum(1 for cell in cells if as_text(cell))
@@ -198,8 +202,7 @@ def _is_data(cells: list[Cell]) -> bool:
 
 def _by_order(body: _Rows, objectives: Sequence[Objective]) -> Choice:
     width = _width(body[0][1])
-    first = [as_text(cells[0]) for _, cells in body]
-    is_index = width > len(objectives) and _counts_rows(first)
+    is_index = width > len(objectives) and _counts_rows([as_text(row[0]) for _, row in body])
     skipped = next(i for i, cell in enumerate(body[0][1]) if as_text(cell)) or int(is_index)
     names = in_order(width - skipped, objectives) or ()
     return Choice({name: [i] for i, name in enumerate(names, start=skipped)}, True)

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 
 import cranefront as cf
 from instances.bundled import FOLDER
+from instances.files import read_runs
 from instances.writing import front_to_dict
-from tests.instances.test_move_lists import PLAIN
+from tests.instances.test_move_lists import CODES, PLAIN
+from tests.instances.test_quay_format import LISTS
 from tests.support import ROOT
 
 CASE = cf.read_case("paper-3")
@@ -102,11 +104,16 @@ def test_another_programs_front_needs_only_operations_and_its_claims_are_compare
         cf.read_front(file(json.dumps(theirs)), CASE)
 
 
+TIERS = "block-bay-row-tier"
 READERS = [
     ((FOLDER / "paper-3.json").read_text(), cf.read_case),
     (PLAIN, cf.import_moves),
     (PLAN, lambda path: cf.check(CASE, path)),
     (VALUES, cf.read_values),
+    ("# f0 f1 f2\n0 24.5 3 26500\n1 30 2.5 125\n#\n0 31 4 200\n", read_runs),
+    (",0,1,2\n0,24.5,3,26500\n", lambda path: read_runs(path, "energy", columns="4")),
+    (CODES, lambda path: cf.import_moves(path, origin_format=TIERS, target_format="bay-row")),
+    (LISTS + "[1,2]", cf.import_moves),
     (FRONT_V1.read_text(), cf.read_front),
 ]
 SPLICES = st.one_of(
@@ -155,3 +162,23 @@ def test_any_value_anywhere_in_a_front_file_gives_a_result_or_a_clear_error(file
         holder = holder[key]
     holder[key] = value
     result_or_clear_error(lambda path: str(cf.read_front(path)), file(json.dumps(document)))
+
+
+@pytest.mark.parametrize(
+    ("read", "parts", "message"),
+    [
+        (cf.import_moves, ("container,from,to\n", "," * 2004 + "\n", 6000, ""), "10,000,000 cells"),
+        (cf.read_values, ("", "," * 2004 + "\n", 6000, ""), "10,000,000 cells"),
+        (cf.read_values, ("makespan,T,W\n", "x,x,x\n", 20_001, ""), "at most 20,000 points"),
+        (cf.read_case, ('{"containers": [', '{"origin": 0},', 10_001, ""), "10,001 containers"),
+        (cf.read_case, ('{"Containers": [', "0,", 10_000, "0]}"), "containers: .* at most 10000$"),
+        (cf.read_front, ('{"points": [', '{"operations": 0},', 20_001, ""), "20,001 points"),
+        (cf.read_front, ('{"points": [{"operations": [', "0,", 20_000, "0]}]}"), "most 20000$"),
+    ],
+    ids=range(7),
+)
+def test_too_many_entries_are_refused_before_any_is_looked_at(file, read, parts, message):
+    """Every entry is faulty too, and none of those faults is reported."""
+    opening, entry, count, closing = parts
+    with pytest.raises(cf.InputError, match=message):
+        read(file(opening + entry * count + closing))
