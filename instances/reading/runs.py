@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 
@@ -51,13 +52,17 @@ def parse_runs(
     if max(len(rows) for blocks in groups.values() for rows in blocks) > MAX_FRONT_POINTS:
         raise InputError(f"{path}: a front may have at most {MAX_FRONT_POINTS:,} points")
     values = np.column_stack([_objective(table, name, name in objectives) for name in OBJECTIVES])
-    runs = []
+    runs, is_parted = [], False
     for (case, algorithm, run), blocks in groups.items():
         if len(blocks) > 1 and _is_one_front(found, blocks, values):
             notice(path, "read as one front despite its blank rows, as no point beats another")
             blocks = [[row for rows in blocks for row in rows]]
+        elif len(blocks) > 1:
+            is_parted = True
         for number, rows in enumerate(blocks, start=1):
             runs.append(Run(case, algorithm, str(number) if blocks[1:] else run, values[rows]))
+    if is_parted:
+        notice(path, "each block of rows was read as a run of its own")
     return runs
 
 
@@ -74,7 +79,11 @@ def only_run(runs: list[Run], path: PathLike) -> Run:
 
 
 def _labels(table: Table, name: str) -> list[str | None]:
-    texts: list[str | None] = [as_text(cell) or None for cell in table.columns.get(name, ())]
+    cells = table.columns.get(name, ())
+    spelt = {cell: normalize("NFC", as_text(cell)) for cell in set(cells)}
+    if len({text.casefold() for text in spelt.values()}) < len(set(spelt.values())):
+        notice(table.source, f"some {name}s differ only in letter case, and were kept apart")
+    texts = [spelt[cell] or None for cell in cells]
     if not any(texts):
         return [None] * len(table)
     if all(texts):

@@ -43,7 +43,7 @@ class Row:
     cells: dict[str, Cell]
 
     def error(self, cause: str, column: str | None = None) -> InputError:
-        place = f", column {shown(self.table.headers[column])}" if column else ""
+        place = f", column {self.table.label(column)}" if column else ""
         return InputError(f"{self.table.source}, row {self.index}{place}: {cause}")
 
     def has(self, column: str) -> bool:
@@ -111,6 +111,11 @@ class Table:
     def __len__(self) -> int:
         return len(self._rows)
 
+    def label(self, column: str) -> str:
+        """The header as a message quotes it, or else the column's number."""
+        header = self.headers[column]
+        return shown(header) if header else str(self._positions[column] + 1)
+
     def row(self, number: int) -> Row:
         cells = {name: column[number] for name, column in self.columns.items()}
         return Row(self, self.indices[number], cells)
@@ -160,8 +165,9 @@ class Table:
             return
         width = len(self._header)
         if self.delimiter and len(cells) > width and any(map(as_text, cells[width:])):
+            above = "a header" if any(self._header) else "rows"
             raise InputError(
-                f"{self.source}, row {index}: {len(cells)} cells under a header of {width}. "
+                f"{self.source}, row {index}: {len(cells)} cells under {above} of {width}. "
                 f"Put quotation marks around a value that holds {self.delimiter!r}"
             )
         self.indices.append(index)

@@ -104,6 +104,13 @@ def by_user(
     return Choice(others | chosen, is_assumed)
 
 
+def whole(cell: Cell) -> str:
+    """A whole number's digits, even if it was saved as 2.0 or 2.0e+00. Any other cell's text."""
+    text = as_text(cell)
+    match = re.fullmatch(r"(\d+)[.,]0*(?:[eE]\+?0+)?", text)
+    return match[1] if match else text
+
+
 def is_count(texts: Sequence[str]) -> bool:
     return any(list(texts) == [str(first + n) for n in range(len(texts))] for first in (0, 1))
 
@@ -113,7 +120,7 @@ def _numbered(header: Sequence[Cell], objectives: Sequence[Objective]) -> dict[i
     keys = [name_key(as_text(cell)[:200]) for cell in header]
     if numbered := _matching(_NUMBERED_OBJECTIVE, keys):
         return numbered
-    numbers = [as_text(cell) if is_number(cell) else "" for cell in header]
+    numbers = [whole(cell) if is_number(cell) else "" for cell in header]
     bare = _matching(r"(\d+)", numbers) if is_count([text for text in numbers if text]) else {}
     numbered = _matching(_NUMBERED_COLUMN, keys) or bare
     return numbered if in_order(len(numbered), objectives) else {}

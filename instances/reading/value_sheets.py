@@ -24,8 +24,11 @@ from yardkit.files import PathLike
 MAX_VALUE_ROWS = 2_000_000  # one table may hold a whole experiment
 _SAMPLED_LINES = 8
 
-# A header such as `#,makespan` is no comment: its first column numbers the rows.
-_COMMENT = re.compile(r"^ *(?:#(?![,;|])|%|//).*", re.MULTILINE)
+# No comments are a header such as `#,makespan`, a label such as `#1,` and a spreadsheet's errors.
+_COMMENT = re.compile(
+    r"^ *(?:#(?![,;|]|\d.*[,;|\t]|N/A|[A-Z/0]+[!?])|%|//).*",
+    re.MULTILINE,
+)
 # Between spaces, these are still one cell: "a b", Objective 1, empty travel, energy (kJ).
 _WORD = re.compile(
     r'"([^"]*)"|((?:(?:obj|objective) \d+\b|(?:empty|completion|total|energy)'

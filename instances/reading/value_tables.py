@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import chain, islice, pairwise
+from statistics import multimode
 from typing import NamedTuple
 
 from instances.reading.headers import HEADER_SEARCH_ROWS, as_text, listed
@@ -19,6 +20,7 @@ from instances.reading.value_columns import (
     by_user,
     in_order,
     is_count,
+    whole,
 )
 from instances.reading.value_sheets import comment_cells, value_sheets
 from railyard.schedule import OBJECTIVES, Objective
@@ -52,25 +54,25 @@ def find_values(
     data: bytes, path: PathLike, objectives: Sequence[Objective], columns: Columns
 ) -> ValueTable:
     sheets, comments = value_sheets(data, path)
-    readings, errors = [], []
+    readings, errors = [], {}
     for sheet in sheets:
         try:
             readings.append(_read(sheet, comments, path, objectives, columns))
         except InputError as error:
-            errors.append(str(error))
+            errors[sheet.name] = str(error)
     if not readings:
-        raise InputError("\n".join(errors) or f"{path}: the file is empty")
+        raise InputError("\n".join(errors.values()) or f"{path}: the file is empty")
     sheet, header, choice, place = _likeliest(readings, path)
+    for name, message in errors.items():
+        if _names_a_front(name) and choice.is_assumed and not _names_a_front(sheet.name):
+            raise InputError(message)  # another sheet's numbers must not stand in for it
     positions = LAYOUT.settle(header, choice.found, place, ADVICE)
     has_header = any(map(as_text, header))
-    names = [as_text(cell) or f"column {i + 1}" for i, cell in enumerate(header)]
-    table = Table(sheet, names, positions, LAYOUT, path)
+    table = Table(sheet, header, positions, LAYOUT, path)
     if len(sheets) > 1:
         notice(path, f"the values were read from {sheet.kind} {sheet.name!r}")
     if choice.is_assumed:
-        used = [name for name in OBJECTIVES if name in positions]
-        which = [shown(names[positions[n]]) if has_header else positions[n] + 1 for n in used]
-        meaning = ", ".join(f"{column} as {name}" for column, name in zip(which, used, strict=True))
+        meaning = ", ".join(f"{table.label(n)} as {n}" for n in OBJECTIVES if n in positions)
         opening = "read column" if has_header else "there is no header, so read column"
         notice(path, f"{opening} {meaning}. --columns can say otherwise")
     rows = table.indices
@@ -89,11 +91,14 @@ def _restarts(table: Table) -> set[int]:
     return {n for n in range(1, len(index)) if index[n] == index[0]}
 
 
+def _names_a_front(name: str) -> bool:
+    return _FRONT_NAME.fullmatch(name_key(name.rpartition(".")[2])) is not None
+
+
 def _likeliest(readings: list[_Reading], path: PathLike) -> _Reading:
     def merit(reading: _Reading) -> tuple[bool, bool, bool]:
-        name = name_key(reading.sheet.name.rpartition(".")[2])
         is_named = not reading.choice.is_assumed
-        return is_named, bool(_FRONT_NAME.fullmatch(name)), any(map(as_text, reading.header))
+        return is_named, _names_a_front(reading.sheet.name), any(map(as_text, reading.header))
 
     best = max(map(merit, readings))
     first, *others = (reading for reading in readings if merit(reading) == best)
@@ -122,16 +127,16 @@ def _read(
         raise InputError(f"{source}: there are no rows below the header")
     if not body or not (header or any(map(is_number, body[0][1]))):
         raise InputError(f"{source}: found no header and no row of numbers")
-    width = _width(body[0][1])
-    if sheet.delimiter == " " and width == len(header) + 1 and body[0][1][0] in ("0", "1"):
-        header = ["", *header]  # R and pandas leave the index without a header
+    width = _usual_width(body)
+    if header and _lacks_index(header, body[0][1], sheet):
+        header = ["", *header]
     place = f"{source}, row {index}" if header else source
     if columns is not None:
         choice = by_user(columns, header or [""] * width, objectives, place)
     elif header:
         choice = by_header(header, objectives)
     else:
-        choice = _by_order(body, objectives)
+        choice = _by_order(body, width, objectives)
         _refuse_other_order([c for row, c in comments.items() if row < body[0][0]], source)
     if not choice.covers(objectives):
         raise InputError(f"{place}: {_doubt(header, width, choice, objectives)}")
@@ -153,7 +158,7 @@ def _header(
             return index, cells
     if start is None:
         return 0, []
-    first, width = head[start][0], _width(head[start][1])
+    first, width = head[start][0], _usual_width(head[start:])
     above = [row for row in comments if row < first]
     for index in reversed(above[-HEADER_SEARCH_ROWS:]):
         cells = comment_cells(comments[index])
@@ -162,20 +167,27 @@ def _header(
     for index, cells in head[:start]:
         if _objectives_in(cells, objectives) and _width(cells) > 1:
             return index, cells
-    if start and _width(head[start - 1][1]) >= width - (sheet.delimiter == " "):
-        return head[start - 1]  # of unknown names. A title is narrower
+    if start:  # a header of unknown names is as wide as the rows, and a title is narrower
+        index, cells = head[start - 1]
+        if _width(cells) >= width or _lacks_index(cells, head[start][1], sheet):
+            return index, cells
     return first - 1, []
+
+
+def _lacks_index(header: list[Cell], first: list[Cell], sheet: Sheet) -> bool:
+    """Between spaces, R and pandas leave no cell above the index."""
+    return sheet.delimiter == " " and len(first) == len(header) + 1 and first[0] in ("0", "1")
 
 
 def _counts_columns(cells: list[Cell], below: _Rows, objectives: Sequence[Objective]) -> bool:
     """A header of 0, 1, 2, as pandas writes it, or of 1, 2, 3 above fractions."""
-    numbers = [as_text(cell) for cell in cells if is_number(cell)]
+    numbers = [whole(cell) for cell in cells if is_number(cell)]
     if not below or numbers[:1] not in (["0"], ["1"]) or not is_count(numbers):
         return False
     if len(numbers) == 1:  # a lone 0 may be an empty travel, or a label's number
         is_alone = sum(map(bool, map(as_text, cells))) == 1 and numbers == ["0"]
         return is_alone and (not as_text(cells[0]) or "empty_travel" not in objectives)
-    fractions = (cell for cell in below[0][1] if is_number(cell) and not as_text(cell).isdecimal())
+    fractions = (cell for cell in below[0][1] if is_number(cell) and not whole(cell).isdecimal())
     return numbers[0] == "0" or (len(numbers) > 2 and any(fractions))
 
 
@@ -194,16 +206,20 @@ def _width(cells: list[Cell]) -> int:
     return next((i + 1 for i in reversed(range(len(cells))) if as_text(cells[i])), 0)
 
 
+def _usual_width(rows: _Rows) -> int:
+    return max(multimode(_width(cells) for _, cells in rows[:9]))
+
+
 def _is_data(cells: list[Cell]) -> bool:
     """Beside labels or a fault, numbers are still half of it. A title has fewer."""
     numbers, filled = sum(map(is_number, cells)), sum(1 for cell in cells if as_text(cell))
     return numbers == filled or 2 * numbers >= max(filled, 3) or is_number(cells[0])
 
 
-def _by_order(body: _Rows, objectives: Sequence[Objective]) -> Choice:
-    width = _width(body[0][1])
-    is_index = width > len(objectives) and _counts_rows([as_text(row[0]) for _, row in body])
-    skipped = next(i for i, cell in enumerate(body[0][1]) if as_text(cell)) or int(is_index)
+def _by_order(body: _Rows, width: int, objectives: Sequence[Objective]) -> Choice:
+    is_index = width > len(objectives) and _counts_rows([whole(cells[0]) for _, cells in body])
+    margin = min(next(i for i, cell in enumerate(cells) if as_text(cell)) for _, cells in body[:9])
+    skipped = margin or int(is_index)
     names = in_order(width - skipped, objectives) or ()
     return Choice({name: [i] for i, name in enumerate(names, start=skipped)}, True)
 

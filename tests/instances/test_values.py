@@ -60,6 +60,8 @@ ONE_FRONT = {
     "double spaced": lines("{0},{1},{2}\n"),
     "blank row in a table": NAMED + lines().replace("\n", "\n,,\n", 1),
     "pandas": ",0,1,2\n" + lines("{i},{0},{1},{2}"),
+    "pandas, as floats": ",0.0,1.0,2.0\n" + lines("{i},{0},{1},{2}"),
+    "title above spaces": "Final front\n" + SPACED,
     "pandas, no index": "0,1,2\n" + lines(),
     "pandas, no header": lines("{i},{0},{1},{2}"),
     "pandas, sorted": ",0,1,2\n" + lines("9{i},{0},{1},{2}"),
@@ -112,6 +114,11 @@ TWO_RUNS = {
     "files joined": NAMED + lines() + NAMED + lines(values=POOR),
     "frames joined": ",0,1,2\n" + lines("{i},{0},{1},{2}") + lines("{i},{0},{1},{2}", POOR),
     "seeds": "Seed," + NAMED + lines("1,{0},{1},{2}") + lines("2,{0},{1},{2}", POOR),
+    "labels like comments": "algorithm,"
+    + NAMED
+    + lines("#1,{0},{1},{2}")
+    + "\n"
+    + lines("#1,{0},{1},{2}", POOR),
     "merged cells": "run,"
     + NAMED
     + ("1" + lines(",{0},{1},{2}") + "2" + lines(",{0},{1},{2}", POOR)),
@@ -175,20 +182,23 @@ def test_ambiguous_columns_are_asked_for(file, header, columns):
         ("# energy, then makespan and more\n" + SPACED, None, "order in doubt"),
         ("makespan,Cmax,T,W\n1,1,2,3", None, "both 'makespan' and 'Cmax'.*--columns"),
         (lines("{0},{1}"), None, "Name fewer with --objectives"),
-        (lines().replace("20.309", "nan"), None, "row 2, column 'column 2': 'nan' is not a finite"),
-        (lines().replace("26.867", "x"), None, "row 1, column 'column 1': 'x' is not a finite"),
+        (lines().replace("20.309", "nan"), None, "row 2, column 2: 'nan' is not a finite"),
+        (lines().replace("26.867", "x"), None, "row 1, column 1: 'x' is not a finite"),
         (SPACED.replace("20.309 ", ""), None, "row 2.*empty"),
         (lines().replace("33.5", "-1"), None, "row 2.*must lie between 0"),
         (NAMED + "s,s,kWh\n" + lines(), None, "'energy' must be given in kj"),
+        (lines().replace("33.5", "#DIV/0!"), None, "row 2, column 1: '#DIV/0!' is not a finite"),
+        (lines().replace("26.867", ""), None, "row 1, column 1: the cell is empty"),
         (lines(), "1,2,4", "'4' in --columns is not one column"),
         (lines(), "1,2,2", "twice"),
         (lines(), "1,2", "one column for each"),
         (workbook(a=FRAME, b=FRAME), None, "sheets 'a', 'b' could each hold the front"),
+        (workbook(payoff=FRAME, front=[[5, 6, 7, 8]]), None, "sheet 'front'.*--columns"),
         (saved(np.save, CELLS), None, "holds Python objects"),
         (saved(np.save, GOOD)[:-9], None, "not a readable file of arrays"),
         (b"MATLAB 7.3 MAT-file", None, "Save it with -v7"),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_what_is_wrong_or_ambiguous_is_named(file, content, columns, message):
     with pytest.raises(cf.InputError, match=message):
