@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from railyard.schedule import OBJECTIVES, Objective, Vector
 from yardkit.arrays import Floats
 
+_CELLS = 100_000  # points times corners and planes that are compared at once
+
 
 class Plane(NamedTuple):
     """Every schedule's objectives f satisfy weights · f ≥ level. No weight is negative."""
@@ -42,14 +44,24 @@ class Bounds:
 
         Above 1, no schedule reaches the point. An infinite entry leaves that objective out.
         """
-        p = np.asarray(point, dtype=float)
+        return float(self.least_ratios(point)[0])
+
+    def least_ratios(self, points: ArrayLike) -> Floats:
+        """`least_ratio` for each row."""
+        rows = np.asarray(points, dtype=float).reshape(-1, 1, 3)
         corners = np.maximum(self.corners, list(self.lower_bounds().values()))
-        ratio = float(ratios(corners, p).max(axis=1).min())
-        if self.planes:
-            weights = np.array([plane.weights for plane in self.planes])
-            weighted = (weights * np.where(weights > 0, p, 0)).sum(axis=1)
-            ratio = max(ratio, ratios([plane.level for plane in self.planes], weighted).max())
-        return float(ratio)
+        weights = np.array([plane.weights for plane in self.planes]).reshape(-1, 3)
+        levels = [plane.level for plane in self.planes]
+        least = np.empty(len(rows))
+        step = max(_CELLS // (len(corners) + len(weights)), 1)
+        for first in range(0, len(rows), step):
+            some = rows[first : first + step]
+            weighted = (weights * np.where(weights > 0, some, 0)).sum(axis=2)
+            least[first : first + step] = np.maximum(
+                ratios(corners, some).max(axis=2).min(axis=1),
+                ratios(levels, weighted).max(axis=1, initial=0),
+            )
+        return least
 
     def to_dict(self) -> dict[str, Any]:
         return {
