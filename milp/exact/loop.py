@@ -4,6 +4,7 @@ The known points leave zones open. Each subproblem either finds a point in a zon
 zone, or proves that the zone holds none. The front is complete when no cell has an open zone.
 """
 
+import logging
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 import numpy as np
@@ -20,6 +21,10 @@ from railyard.proof import MIN_RESOLUTION, ProofRequest, Saver
 from railyard.schedule import columns_of
 from yardkit.errors import InfeasibleCaseError, InputError, SolverError
 
+_log = logging.getLogger("cranefront")
+
+# A big M this many times larger than needed has made solvers miss schedules.
+_RISKY_HORIZON = 100
 # The sizes of the objectives, in s and kJ, between which a model needs no scaling to be solved.
 _ORDINARY_SIZES = (0.05, 0.05, 0.05), (1e6, 1e6, 1e12)
 
@@ -30,9 +35,21 @@ def milp_front(
     """The exact front. `plain` leaves out all strengthening; `model` is a user's variant."""
     if model is not None and getattr(getattr(model, "data", None), "case", None) != request.case:
         raise InputError("the model must come from build_model, for the same case")
+    if model is not None:
+        _warn_of_a_large_horizon(model.data)
     loop = _Loop(request, plain, solver, model)
     loop.run(request.workers if solver == "highs" else 1)
     return loop.front()
+
+
+def _warn_of_a_large_horizon(data: ModelData) -> None:
+    if data.horizon > _RISKY_HORIZON * (needed := data.longest_schedule()):
+        _log.warning(
+            "The horizon is %g s, where the unchanged model needs %.3g s. So large a big M can "
+            "make a solver miss schedules: lower it as far as your changes allow.",
+            data.horizon,
+            needed,
+        )
 
 
 def is_sound(front: Front) -> bool:

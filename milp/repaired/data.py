@@ -57,7 +57,7 @@ class ModelData:
         self.after = [
             (i + 1, j + 1) for j, earlier in enumerate(case.predecessors()) for i in earlier
         ]
-        self.horizon = self._longest_schedule() if horizon is None else horizon
+        self.horizon = self.longest_schedule() if horizon is None else horizon
 
     def truck(self, m: int) -> Truck:
         return self.case.trucks[m - 1]
@@ -107,7 +107,7 @@ class ModelData:
                 if forward is not None and back is not None:
                     yield Clash(left, right, forward, back)
 
-    def _longest_schedule(self) -> float:
+    def longest_schedule(self) -> float:
         """No schedule that starts everything as early as its orders allow ends later than this.
 
         Its last operation ends a chain of lags that meets each operation at most once.

@@ -13,6 +13,7 @@ from milp.solvers.highs import Highs
 from milp.solvers.matrix import Answer
 from railyard.proof import ProofRequest
 from tests.support import bounds_hold, bundled_front, matches, same_front, yard
+from yardkit.watch import Watch
 
 SMALL = ["paper-3", "paper-4", "terminal-4", "rail-4", "onetruck-4", "notruck-5", "threecranes-3"]
 
@@ -74,10 +75,10 @@ def test_zones_hold_exactly_what_no_corner_matches(corners, probe):
     assert (probe < zones).all(axis=1).any() != is_matched
 
 
-@pytest.mark.parametrize("plain", [False, True])
-@pytest.mark.parametrize("solves", [0, 3, 8])
-def test_a_stopped_loop_is_partial_with_true_bounds_and_resumes(monkeypatch, plain, solves):
-    request, solve, calls = ProofRequest(cf.read_case("paper-4")), Highs.solve, []
+@pytest.mark.parametrize(("name", "plain"), [("paper-4", False), ("paper-3", True)])
+@pytest.mark.parametrize("solves", [0, 3, 6])
+def test_a_stopped_loop_is_partial_with_true_bounds_and_resumes(monkeypatch, name, plain, solves):
+    request, solve, calls = ProofRequest(cf.read_case(name)), Highs.solve, []
 
     def solve_then_time_out(self, query, watch):
         calls.extend([] if query.relaxed else [query])
@@ -90,11 +91,19 @@ def test_a_stopped_loop_is_partial_with_true_bounds_and_resumes(monkeypatch, pla
         patch.setattr(Highs, "solve", solve_then_time_out)
         partial = milp_front(request, plain=plain)
     assert partial.status == "partial" and "still open" in str(partial)
-    assert (
-        bounds_hold(partial.bounds, bundled_front("paper-4")) and partial.lower_bounds["energy"] > 0
-    )
+    assert bounds_hold(partial.bounds, bundled_front(name)) and partial.lower_bounds["energy"] > 0
     resumed = milp_front(ProofRequest(request.case, resume=partial), plain=plain)
-    assert resumed.status == "complete" and same_front(resumed.values, bundled_front("paper-4"))
+    assert resumed.status == "complete" and same_front(resumed.values, bundled_front(name))
+
+
+def test_resuming_from_a_weak_start_takes_no_more_solves_than_starting_afresh():
+    case, good = cf.read_case("paper-4"), cf.exact_front("paper-4", method="search").points
+    watch = Watch(progress=lambda news, _: " 0 solves" in news or watch.interrupt())
+    weak = milp_front(ProofRequest(case, start=(cf.decode_order(case, range(4)),), watch=watch))
+    fresh = milp_front(ProofRequest(case, start=good))
+    resumed = milp_front(ProofRequest(case, start=good, resume=weak))
+    assert weak.status == "partial" and resumed.status == "complete"
+    assert resumed.run["solver_calls"] - weak.run["solver_calls"] <= fresh.run["solver_calls"]
 
 
 def test_a_proof_for_one_assignment_is_not_taken_for_the_whole_plain_model():
@@ -147,7 +156,7 @@ def test_a_variant_with_release_times_gets_its_own_front():
 
 
 def test_a_wrong_variant_is_exposed_and_an_infeasible_one_is_named():
-    case = cf.read_case("paper-4")
+    case = yard([((9, 0), (11, 8)), ((11, 0), (9, 8))])
     model = cf.build_model(case)
     model.eq11_safety_distance.deactivate()
     with pytest.raises(cf.ScheduleError, match="safety distance"):

@@ -14,6 +14,7 @@ from instances.varied import varied_case
 from milp.exact.loop import is_sound, milp_front
 from railyard.proof import ProofRequest
 from tests.support import bundled_front, in_other_units, same_front
+from yardkit.watch import Watch
 
 CASES = Path(__file__).parent / "cases"
 SMALLEST, LARGEST = (0, 1, 1e-9), (1, 0, 100)
@@ -63,6 +64,14 @@ def test_a_variants_own_variables_and_rows_are_scaled_too():
         model.late = pyo.Constraint([1, 2], rule=lambda m, k: m.S[1, k] >= m.gate)
         fronts.append(cf.exact_front(case, model=model, workers=1).values / factors)
     assert same_front(*fronts) and fronts[0][:, 0].min() > 300
+
+
+def test_a_horizon_that_dwarfs_the_case_is_warned_of(caplog):
+    case, factors = in_other_units(varied_case(1, 2), *SMALLEST)
+    for horizon, is_risky in ((500 * factors[0], False), (500, True)):
+        model = cf.build_model(case, horizon=horizon)
+        milp_front(ProofRequest(case, watch=Watch(0)), model=model)
+        assert ("big M" in caplog.text) == is_risky
 
 
 @pytest.mark.parametrize("is_tiny", [False, True])
