@@ -19,6 +19,11 @@ HOPE = 0.3  # the saving in waiting that an estimate allows for, in the same uni
 SMOOTHING = 0.3
 SHARPNESS = 6.0
 LONG_SHARE = 0.5  # the most of the whole budget that one round of long episodes takes
+LARGE = 40  # containers. Beyond this, good solutions are too dear to melt down again
+LARGE_SHARE, REHEAT = 0.2, (0.25, 0.5)  # there: shorter rounds, of which later ones start cooler
+# There, too, the first round gives the makespan this much more say. That keeps each crane to its
+# own side, which pays in the other objectives as well.
+ORDERLY = 0.3
 JOB_ITERATIONS = 100_000  # short episodes are bundled to this, so that Python stays idle
 
 
@@ -39,6 +44,9 @@ class Planner:
             np.median(np.abs(direct["last_x"] - direct["first_x"])) <= tables.safety
         )
         self._long_total = self._short_total = 0
+        self._is_large = self._containers > LARGE
+        # In a fuller yard, neighbours are nearer, and a good order freezes at a lower temperature.
+        self._fineness = min(1, LARGE / self._containers) ** 0.5
 
     def first_round(self) -> Round:
         """Only evaluates the first solutions."""
@@ -48,8 +56,9 @@ class Planner:
 
     def next_round(self, jobs: int, budget: int, left: int) -> Round:
         """`left` of the `budget` iterations remain."""
-        long = min(4 * self._containers**4 + 2_000, int(LONG_SHARE * budget / jobs) + 1)
-        may_explore = self._short_total > self._long_total or self._containers > 40
+        share = LARGE_SHARE if self._is_large else LONG_SHARE
+        long = min(4 * self._containers**4 + 2_000, int(share * budget / jobs) + 1)
+        may_explore = self._short_total > self._long_total or self._is_large
         if self._short_total and may_explore and left >= 1.25 * jobs * long:
             return self._long_round(
                 jobs, long, min(max(JOB_ITERATIONS // long, 1), left // (jobs * long))
@@ -61,13 +70,19 @@ class Planner:
         elite, rng, count = self._elite, self._rng, jobs * per_job
         is_first = self._long_total == 0
         shares = directions(count, elite.in_use, rng, with_corners=is_first or rng.random() < 0.3)
-        members, weights, anchors, sharpness = self._aims(shares, at_hollows=0 if is_first else 0.6)
+        if self._is_large and is_first:
+            shares[:, 0] += ORDERLY * shares.sum(axis=1) * elite.in_use[0]
+        at_hollows = 0 if is_first else 0.2 if self._is_large else 0.6
+        members, weights, anchors, sharpness = self._aims(shares, at_hollows)
         # With few iterations for each container, a hot start would never cool into order again.
-        heat = HOT * min(1, iterations / (20 * self._containers**2)) ** 0.5
+        heat = np.full(count, HOT * min(1, iterations / (20 * self._containers**2)) ** 0.5)
+        if self._is_large and not is_first:
+            heat *= rng.uniform(*REHEAT, count)
         # A small case's missing points lie in narrow basins of their own, so vary the heat there.
         boost = np.where(sharpness, 4 ** (rng.random(count) * min(1, 10 / self._containers)), 1)
+        hot, cold = heat * boost, np.minimum(COLD * boost, heat)
         episodes = self._episodes(
-            weights, anchors, sharpness, heat * boost, np.minimum(COLD * boost, heat)
+            weights, anchors, sharpness, hot * self._fineness, cold * self._fineness
         )
         episodes["iterations"] = iterations
         if self._sweeping_pays:
