@@ -2,6 +2,7 @@
 
 from bridge.agreement import Agreement as Agreement
 from bridge.audit import Audit as Audit
+from bridge.compare.results import Comparison as Comparison
 from bridge.gap import Gap as Gap
 from bridge.measure import measure_gap as measure_gap
 from bridge.study.results import Study as Study
@@ -10,9 +11,11 @@ from cranefront.charts.fronts import front_chart as front_chart
 from cranefront.charts.report import write_report as write_report
 from cranefront.charts.schedules import schedule_chart as schedule_chart
 from cranefront.comparing import find_gap as find_gap
+from cranefront.comparing import stored_reference as stored_reference
 from cranefront.experiment import run_study as run_study
 from cranefront.gap_files import read_gap as read_gap
 from cranefront.gap_files import write_gap as write_gap
+from cranefront.own_experiment import compare_results as compare_results
 from cranefront.solving import exact_front as exact_front
 from cranefront.solving import heuristic_front as heuristic_front
 from cranefront.solving import reference_front as reference_front

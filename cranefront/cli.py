@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import cranefront
-from cranefront.commands import cases, exact, files, solve, verify
+from cranefront.commands import cases, exact, experiments, files, solve, verify
 from cranefront.commands.console import BAD_INPUT, FAILED, INTERRUPTED, Notices, printable
 from yardkit.errors import CranefrontError, InputError
 
@@ -22,13 +22,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("gap")(solve.gap)
+app.command("compare")(experiments.compare)
 app.command("exact")(exact.exact)
 app.command("heuristic")(solve.heuristic)
 app.command("check")(verify.check)
 app.command("audit")(verify.audit)
 app.command("agree")(verify.agree)
 app.command("export")(verify.export)
-app.command("study")(solve.study)
+app.command("study")(experiments.study)
 app.command("generate")(files.generate)
 app.command("import")(files.import_moves)
 app.command("plot")(files.plot)

@@ -1,5 +1,6 @@
 """The main job: how far from optimal is EMOABC, or the user's own front?"""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,22 +8,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bridge.gap import Gap
-from bridge.measure import measure_gap
+from bridge.indicators import REFERENCE_POINT, require_reference_point
+from bridge.library.store import Entry, entry_for
+from bridge.measure import measure_gap, rows_of
 from bridge.reference import default_seconds, reference_front
-from cranefront.gap_files import FILES, write_gap
+from bridge.reuse import read_reference
+from cranefront.gap_files import FILES, write_gap_within
 from cranefront.provenance import stamped
 from cranefront.solving import CaseLike, Objectives
-from instances.files import read_case, read_front_or_values
+from instances.files import Columns, read_case, read_front_or_values
 from railyard.case import Case
-from railyard.front import Front
-from railyard.schedule import Objective, parse_objectives
+from railyard.front import Front, non_dominated
+from railyard.schedule import Objective, Schedule, parse_objectives
 from yardkit.arguments import require_seed
 from yardkit.errors import InputError
 from yardkit.files import PathLike, require_writable
 from yardkit.watch import Progress, Watch
 from yardkit.workers import worker_count
 
-WRITING_SECONDS = 3.0  # kept back from the time limit for the report
+WRITING_SECONDS = 5.0  # kept back from the time limit for the report
+# For the search over orders, where the reference is at hand and an answer is expected soon.
+QUICK_ORDERS_SECONDS = 5.0
 
 
 def find_gap(
@@ -36,45 +42,85 @@ def find_gap(
     workers: int | None = None,
     output: PathLike | None = None,
     progress: Progress | None = None,
+    reference: Front | PathLike | None = None,
+    fresh: bool = False,
+    reference_point: float = REFERENCE_POINT,
+    columns: Columns = None,
 ) -> Gap:
     """Measure EMOABC, or `front`, against the best reference that the time allows.
 
     front: a Front, a front file, or unverified objective values in a table or an array.
     time_limit: by default up to about two minutes. Small cases end as soon as they are proven.
     output: a folder for gap.json, heuristic.json, reference.json and report.html.
+    reference: one from an earlier run. Otherwise a library case uses its own, unless `fresh`.
+    columns: which columns of a table hold the objectives.
     """
+    whole = Watch(time_limit, progress)
     case, chosen, workers = read_case(case), parse_objectives(objectives), worker_count(workers)
-    watch = Watch(default_seconds(case) if time_limit is None else time_limit, progress)
+    watch = whole.phase(default_seconds(case)) if time_limit is None else whole
     require_seed(seed)
-    label = None
-    if isinstance(front, str | Path):
-        label = f"the front in {Path(front).name}"
-        _require_input_is_safe(Path(front), output)
-        front = read_front_or_values(front, case, list(chosen))
-    if isinstance(front, Front) and not front.case.is_same_problem(case):
-        raise InputError(f"the front belongs to another case, {front.case}")
+    require_reference_point(reference_point)
+    if fresh and reference is not None:
+        raise InputError("fresh computes a reference, so it cannot go with a given one")
+    _require_input_is_safe(reference, output, "reference.json")
+    _require_input_is_safe(front, output, "heuristic.json")
+    label = f"the front in {Path(front).name}" if isinstance(front, str | os.PathLike) else None
+    measured = _given_front(front, case, chosen, columns)
+    yardstick = None if reference is None else read_reference(reference, case, chosen)
     for name in FILES if output is not None else ():
         require_writable(Path(output or "", name))
 
     with watch.catching_ctrl_c():
-        best_orders = None
-        if front is None:
-            front, best_orders = _run_colony(case, strategy, chosen, seed, workers, watch)
-        known = tuple(point for f in (front, best_orders) if isinstance(f, Front) for point in f)
-        for_writing = min(0.2 * watch.remaining, WRITING_SECONDS) if output is not None else 0
-        proving = watch.phase(watch.remaining - for_writing)
-        reference = reference_front(
-            case, objectives=chosen, known=known, seed=seed, workers=workers, watch=proving
-        )
-        measured = front if isinstance(front, Front) else np.asarray(front)
+        entry = None if fresh else entry_for(case)
+        if yardstick is None and entry is not None:
+            watch.report("Checking the stored reference")
+            yardstick = entry.reference_for(case, chosen)
+        best_orders, is_unfinished = None, False
+        if measured is None:
+            measured = _run_colony(case, strategy, chosen, seed, workers, watch)
+            best_orders = _best_orders(measured, entry, yardstick is not None, workers, watch)
+        if yardstick is None:
+            known = tuple(p for f in (measured, best_orders) if isinstance(f, Front) for p in f)
+            solving = watch if output is None else _leaving_time_to_write(watch)
+            yardstick = _new_reference(case, chosen, known, seed, workers, solving)
+            was_stopped = watch.interrupted or yardstick.run.get("iterations") == 0
+            is_unfinished = was_stopped and yardstick.status != "complete"
         gap = measure_gap(
-            measured, stamped(reference, proving), label=label, decoder_front=best_orders
+            measured,
+            yardstick,
+            label=label,
+            decoder_front=best_orders,
+            reference_point=reference_point,
         )
-        gap = replace(gap, interrupted=watch.interrupted)
+        gap = replace(gap, interrupted=watch.interrupted, new_best_known=_records(gap, entry))
+        if is_unfinished:
+            gap = gap.without_indicators()
         if output is not None:
             watch.report("Writing the report")
-            write_gap(gap, output)
+            write_gap_within(gap, output, whole)
     return gap
+
+
+def stored_reference(case: CaseLike, *, objectives: Objectives = None) -> Front | None:
+    """The library's reference for a case of this content, with its schedules checked, or None."""
+    case = read_case(case)
+    entry = entry_for(case)
+    return None if entry is None else entry.reference_for(case, parse_objectives(objectives))
+
+
+def _given_front(
+    front: Front | PathLike | ArrayLike | None,
+    case: Case,
+    objectives: tuple[Objective, ...],
+    columns: Columns,
+) -> Front | np.ndarray | None:
+    if isinstance(front, str | os.PathLike):
+        return read_front_or_values(front, case, list(objectives), columns=columns)
+    if columns is not None:
+        raise InputError("columns go with a front that is read from a file")
+    if isinstance(front, Front) and not front.case.is_same_problem(case):
+        raise InputError(f"the front belongs to another case, {front.case}")
+    return front if front is None or isinstance(front, Front) else rows_of(front)
 
 
 def _run_colony(
@@ -84,28 +130,76 @@ def _run_colony(
     seed: int,
     workers: int,
     watch: Watch,
-) -> tuple[Front, Front]:
-    """EMOABC's front, and the best that its decoder can do."""
+) -> Front:
+    """It is what is being measured, so it has first call on the time."""
     from heuristic.emoabc.algorithm import emoabc_front
-    from heuristic.orders import decoder_front
 
-    foraging = watch.phase(0.4 * watch.remaining)
+    foraging = watch.phase(0.8 * watch.remaining)
     bees = emoabc_front(
         case, strategy=strategy, objectives=objectives, seed=seed, workers=workers, watch=foraging
     )
-    bees = stamped(bees, foraging)
-    return bees, decoder_front(
-        case,
+    return stamped(bees, foraging)
+
+
+def _best_orders(
+    bees: Front, entry: Entry | None, has_reference: bool, workers: int, watch: Watch
+) -> Front | None:
+    """The best that the colony's decoder can do, or None where a split would mislead."""
+    from heuristic.orders import decoder_front, front_of_orders
+
+    strategy = bees.run["strategy"]
+    if bees.run["cut_short"] or watch.interrupted:
+        return None
+    if entry is not None and strategy in entry.orders:
+        return front_of_orders(bees.case, strategy, entry.orders[strategy], bees.objectives)
+    seconds = 0.1 * watch.remaining
+    found = decoder_front(
+        bees.case,
         strategy=strategy,
-        objectives=objectives,
-        seed=seed,
+        objectives=bees.objectives,
+        seed=bees.run["seed"],
         workers=workers,
-        watch=watch.phase(0.1 * watch.remaining),
+        watch=watch.phase(min(5 * seconds, QUICK_ORDERS_SECONDS) if has_reference else seconds),
     )
+    return None if watch.interrupted else found
 
 
-def _require_input_is_safe(front: Path, output: PathLike | None) -> None:
-    """heuristic.json is written again with the same schedules. Any other file would be lost."""
-    for name in set(FILES) - {"heuristic.json"} if output is not None else ():
-        if front.resolve() == Path(output or "", name).resolve():
-            raise InputError(f"{front} would be overwritten: choose another output folder")
+def _leaving_time_to_write(watch: Watch) -> Watch:
+    """The report's libraries are loaded first, since nobody can say how long that takes."""
+    from cranefront.charts.report import chart_libraries
+
+    chart_libraries()
+    return watch.phase(watch.remaining - min(0.3 * watch.remaining, WRITING_SECONDS))
+
+
+def _new_reference(
+    case: Case,
+    objectives: tuple[Objective, ...],
+    known: tuple[Schedule, ...],
+    seed: int,
+    workers: int,
+    watch: Watch,
+) -> Front:
+    if watch.interrupted and known:  # loading the solvers would only delay the end
+        front = Front(case, non_dominated(known, objectives), objectives=objectives)
+    else:
+        front = reference_front(
+            case, objectives=objectives, known=known, seed=seed, workers=workers, watch=watch
+        )
+    return stamped(front, watch)
+
+
+def _records(gap: Gap, entry: Entry | None) -> tuple[int, ...]:
+    if entry is None or gap.heuristic_front is None:
+        return ()
+    rows = entry.unmatched(gap.heuristic_front.values, tuple(gap.objectives))
+    return tuple(row + 1 for row in rows)
+
+
+def _require_input_is_safe(source: object, output: PathLike | None, own_name: str) -> None:
+    """The file `own_name` is written again with what it held. Any other would be lost."""
+    if output is None or not isinstance(source, str | os.PathLike):
+        return
+    for name in set(FILES) - {own_name}:
+        if Path(source).resolve() == Path(output, name).resolve():
+            raise InputError(f"{source} would be overwritten: choose another output folder")

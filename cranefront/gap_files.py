@@ -6,6 +6,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from bridge.gap import Blame, Gap, PointGap
+from bridge.indicators import REFERENCE_POINT
 from bridge.measure import measure_gap
 from instances.files import read_front
 from instances.reading.documents import parse_json, validate
@@ -14,6 +15,7 @@ from instances.writing import json_text, write_front
 from railyard.front import Front
 from railyard.schedule import parse_objectives
 from yardkit.files import PathLike, write_atomically
+from yardkit.watch import Watch
 
 FILES = ("gap.json", "heuristic.json", "reference.json", "report.html")
 
@@ -23,7 +25,12 @@ def write_gap(gap: Gap, folder: PathLike) -> None:
 
     Unverified values are no schedules, so they stand in gap.json alone.
     """
-    from cranefront.charts.report import write_report
+    write_gap_within(gap, folder, Watch())
+
+
+def write_gap_within(gap: Gap, folder: PathLike, watch: Watch) -> None:
+    """Once the watch has stopped, the report draws no more schedules."""
+    from cranefront.charts.report import report_page
 
     summary, heuristic, reference, report = (Path(folder, name) for name in FILES)
     measured = gap.heuristic_front
@@ -32,7 +39,11 @@ def write_gap(gap: Gap, folder: PathLike) -> None:
     write_front(gap.reference_front, reference)
     write_front(measured, heuristic)
     write_atomically(summary, json_text(gap.to_dict()))
-    write_report(gap, report)
+    write_atomically(report, report_page(gap, 1, watch))
+
+
+class _Scaling(BaseModel):
+    reference_point: float = REFERENCE_POINT
 
 
 class _Summary(BaseModel):
@@ -41,6 +52,9 @@ class _Summary(BaseModel):
     objectives: dict[str, object]
     points: list[PointGap]
     blame: Blame | None = None
+    indicators: _Scaling | None = _Scaling()
+    interrupted: bool | None = None  # absent from the first release's files
+    new_best_known: tuple[int, ...] = ()
 
 
 def read_gap(folder: PathLike) -> Gap:
@@ -50,5 +64,25 @@ def read_gap(folder: PathLike) -> Gap:
     values = [(point.makespan, point.empty_travel, point.energy) for point in summary.points]
     objectives = parse_objectives(summary.objectives)
     measured = replace(read_front(heuristic), objectives=objectives) if summary.verified else values
-    gap = measure_gap(measured, read_front(reference), label=summary.measured)
-    return replace(gap, blame=summary.blame)
+    yardstick = read_front(reference)
+    if summary.interrupted is None:
+        summary = _migrated(summary, yardstick)
+    corner = (summary.indicators or _Scaling()).reference_point
+    gap = replace(
+        measure_gap(measured, yardstick, label=summary.measured, reference_point=corner),
+        blame=summary.blame,
+        interrupted=bool(summary.interrupted),
+        new_best_known=summary.new_best_known,
+    )
+    return gap if summary.indicators is not None else gap.without_indicators()
+
+
+def _migrated(summary: _Summary, reference: Front) -> _Summary:
+    """The first release split the hypervolume, and told of Ctrl-C in reference.json alone."""
+    interrupted = bool(reference.run.get("interrupted"))
+    changes: dict[str, object] = {"interrupted": interrupted}
+    if summary.blame is not None:
+        changes["blame"] = replace(summary.blame, measure="hypervolume")
+    if interrupted and reference.status != "complete":
+        changes["indicators"] = None
+    return summary.model_copy(update=changes)

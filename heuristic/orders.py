@@ -2,15 +2,17 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import islice, permutations
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from heuristic.decoding.decoder import Decoder, decode_all, new_decoder, schedule_of_order, twin_of
 from heuristic.elite import Elite, directions
 from railyard.case import Case
-from railyard.front import Front, non_dominated
+from railyard.front import Front, non_dominated, non_dominated_rows
 from railyard.schedule import OBJECTIVES, Objective
 from yardkit.arrays import Floats, Indices
 from yardkit.watch import Watch
@@ -32,25 +34,51 @@ def decoder_front(
     watch: Watch | None = None,
 ) -> Front:
     """`run["every_order"]` says whether all orders were decoded. Otherwise it is an estimate."""
-    watch, count = watch or Watch(), len(case.containers)
-    decoder, elite = new_decoder(case, strategy), Elite(objectives, count)
-    every_order = False
-    if count <= MAX_EXHAUSTIVE:
-        every_order = _decode_every_order(decoder, elite, watch)
-    else:
+    watch = watch or Watch()
+    orders, finished = best_orders(case, strategy, objectives, decodes, seed, workers, watch)
+    front = front_of_orders(case, strategy, orders, objectives)
+    every_order = finished and len(case.containers) <= MAX_EXHAUSTIVE
+    return replace(front, run={**front.run, "every_order": every_order, "cut_short": not finished})
 
-        def anneal(rng: Generator) -> Elite:
-            own = Elite(objectives, count)
-            _anneal_orders(twin_of(decoder), own, decodes // 2, rng, watch.phase(share))
-            return own
 
-        share = watch.remaining / (1 if workers > 1 else 2)
-        with ThreadPoolExecutor(workers) as pool:
-            for found in pool.map(anneal, np.random.default_rng(seed).spawn(2)):
-                elite.add(found.values, found.solutions)
-    schedules = (schedule_of_order(case, decoder, order) for order in elite.distinct_solutions())
-    run = {"method": "orders", "strategy": strategy, "every_order": every_order}
+def front_of_orders(
+    case: Case, strategy: str, orders: ArrayLike, objectives: tuple[Objective, ...] = OBJECTIVES
+) -> Front:
+    """The best of these orders, decoded and checked."""
+    decoder, rows = new_decoder(case, strategy), np.array(orders, np.int64)
+    best = rows[non_dominated_rows(decode_all(decoder, rows), objectives)]
+    schedules = (schedule_of_order(case, decoder, order) for order in best)
+    run = {"method": "orders", "strategy": strategy, "every_order": False}
     return Front(case, non_dominated(schedules, objectives), objectives=objectives, run=run)
+
+
+def best_orders(
+    case: Case,
+    strategy: str,
+    objectives: tuple[Objective, ...],
+    decodes: int,
+    seed: int,
+    workers: int,
+    watch: Watch,
+) -> tuple[list[Indices], bool]:
+    """The non-dominated orders found, and whether the search came to its end."""
+    count = len(case.containers)
+    decoder, elite = new_decoder(case, strategy), Elite(objectives, count)
+    if count <= MAX_EXHAUSTIVE:
+        finished = _decode_every_order(decoder, elite, watch)
+        return elite.distinct_solutions(), finished
+
+    def anneal(rng: Generator) -> tuple[Elite, bool]:
+        own, part = Elite(objectives, count), watch.phase(share)
+        _anneal_orders(twin_of(decoder), own, decodes // 2, rng, part)
+        return own, not part.should_stop()
+
+    share = watch.remaining / (1 if workers > 1 else 2)
+    with ThreadPoolExecutor(workers) as pool:
+        halves = list(pool.map(anneal, np.random.default_rng(seed).spawn(2)))
+    for found, _ in halves:
+        elite.add(found.values, found.solutions)
+    return elite.distinct_solutions(), all(finished for _, finished in halves)
 
 
 def _decode_every_order(decoder: Decoder, elite: Elite, watch: Watch) -> bool:

@@ -18,6 +18,10 @@ _LATEX = {
 }
 
 
+class Bold(str):
+    """A cell that the tables for print set in bold."""
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -49,6 +53,10 @@ def _text(cell: object) -> str:
     return "" if cell is None else number(cell) if isinstance(cell, float) else str(cell)
 
 
+def _marked(cell: object, text: str, bold: str) -> str:
+    return bold % text if isinstance(cell, Bold) else text
+
+
 def text_table(header: Sequence[str], rows: Rows) -> str:
     """The first column stands left, and the others right."""
     cells = [[_text(cell) for cell in row] for row in (header, *rows)]
@@ -60,7 +68,8 @@ def text_table(header: Sequence[str], rows: Rows) -> str:
 
 def html_table(header: Sequence[str], rows: Rows, caption: str = "") -> str:
     def line(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(_text(c))}</{tag}>" for c in cells) + "</tr>"
+        texts = (_marked(cell, html.escape(_text(cell)), "<b>%s</b>") for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
 
     title = f"<caption>{html.escape(caption)}</caption>" if caption else ""
     body = "".join(line("td", row) for row in rows)
@@ -70,14 +79,21 @@ def html_table(header: Sequence[str], rows: Rows, caption: str = "") -> str:
 def markdown_table(header: Sequence[str], rows: Rows) -> str:
     def line(cells: Sequence[object]) -> str:
         texts = (re.sub(r"([|\\<])", r"\\\1", " ".join(_text(cell).split())) for cell in cells)
-        return f"| {' | '.join(texts)} |"
+        marked = (_marked(cell, text, "**%s**") for cell, text in zip(cells, texts, strict=True))
+        return f"| {' | '.join(marked)} |"
 
     return "\n".join([line(header), line(["---"] * len(header)), *map(line, rows)])
 
 
+def latex_text(text: str) -> str:
+    return text.translate(str.maketrans(_LATEX))
+
+
 def latex_table(header: Sequence[str], rows: Rows) -> str:
     def line(cells: Sequence[object]) -> str:
-        return " & ".join(_text(cell).translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
+        texts = (latex_text(_text(cell)) for cell in cells)
+        marked = (_marked(c, text, r"\textbf{%s}") for c, text in zip(cells, texts, strict=True))
+        return " & ".join(marked) + r" \\"
 
     opening = rf"\begin{{tabular}}{{{'r' * len(header)}}}"
     body = [r"\hline", line(header), r"\hline", *map(line, rows), r"\hline"]

@@ -1,10 +1,12 @@
 """How many threads or processes to use."""
 
 import os
+import sys
 
 from yardkit.arguments import require_between
 
 MAX_WORKERS = 256
+MAX_WINDOWS_PROCESSES = 61  # Python's process pool refuses more there
 
 
 def worker_count(workers: int | None) -> int:
@@ -14,3 +16,8 @@ def worker_count(workers: int | None) -> int:
         return min(usable or os.cpu_count() or 1, MAX_WORKERS)
     require_between("workers", workers, 1, MAX_WORKERS)
     return workers
+
+
+def process_count(workers: int, tasks: int) -> int:
+    """How many processes a pool may start for these tasks."""
+    return min(workers, tasks, MAX_WINDOWS_PROCESSES if sys.platform == "win32" else workers)

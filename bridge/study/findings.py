@@ -4,9 +4,11 @@ from collections import defaultdict
 from importlib.resources import files
 from string import Template
 
+from bridge.compare.statistics import SIGNIFICANCE
+from bridge.compare.tables import gaps
 from bridge.study import tables
 from bridge.study.claims import claims
-from bridge.study.results import SIGNIFICANCE, Size, Study
+from bridge.study.results import Size, Study
 from bridge.study.tasks import SENSITIVITY_RUNS, Design
 from yardkit.display import markdown_table, percent_range, text_table
 
@@ -21,16 +23,22 @@ def findings_page(study: Study) -> str:
         runs=design.runs,
         strategy=design.strategies[0],
         sensitivity_runs=min(design.runs, SENSITIVITY_RUNS),
+        references=_references(study),
         significance=SIGNIFICANCE,
-        gaps=markdown_table(*tables.gaps(study)),
+        gaps=markdown_table(*gaps(study.sizes, study.design.strategies)),
         blame=markdown_table(*tables.blame(study)),
         claims=markdown_table(["Claim", "Verdict", "Evidence"], list(claims(study))),
         table3=markdown_table(*tables.table3(study)),
     )
 
 
+def _references(study: Study) -> str:
+    stored = [str(size.containers) for size in study.sizes if size.reference.run.get("stored")]
+    return f"\nThe references at H = {', '.join(stored)} are the library's." if stored else ""
+
+
 def summary(study: Study) -> str:
-    return f"{answer(study)}\n\n{text_table(*tables.gaps(study))}"
+    return f"{answer(study)}\n\n{text_table(*gaps(study.sizes, study.design.strategies))}"
 
 
 def answer(study: Study) -> str:
@@ -60,7 +68,9 @@ def answer(study: Study) -> str:
 def command_of(design: Design) -> str:
     defaults, words = Design().to_dict(), ["cranefront study -o out"]
     for name, value in design.to_dict().items():
-        if value != defaults[name]:
+        if value is True:
+            words.append(f"--{name}")
+        elif value != defaults[name]:
             words.append(
                 f"--{name} {','.join(map(str, value)) if isinstance(value, tuple) else value}"
             )

@@ -1,18 +1,45 @@
-"""A study's tables, each as a header and rows."""
+"""The tables that only the study has, and its own names for the comparison's columns."""
 
 import numpy as np
 
+from bridge.compare.tables import Table
 from bridge.study.results import Study
 from railyard.schedule import OBJECTIVES
-from yardkit.arrays import Floats
-from yardkit.display import percent_range
 
-Table = tuple[list[str], list[list[object]]]
+_MEASURES = ("gap_at_least", "gap_at_most", "hypervolume_ratio")
+_ALIASES = {"strategy": "algorithm", "seed": "run", "objective": "measure"}
+_FIRST_COLUMNS = {
+    "runs.csv": ["containers", "strategy", "seed", "points", *OBJECTIVES, *_MEASURES],
+    "rank_tests.csv": [
+        *("containers", "strategy", "against", "objective"),
+        *("p", "p_holm", "share_lower", "outcome"),
+    ],
+    "table3.csv": [
+        *("containers", "strategy", "runs"),
+        *(f"{name}{suffix}" for name in OBJECTIVES for suffix in ("", "_sd", "_best")),
+        *(f"{name}{suffix}" for name in _MEASURES for suffix in ("", "_sd")),
+    ],
+}
 
 
-def spread(values: Floats) -> float:
-    """The sample standard deviation; 0 for a single run."""
-    return float(values.std(ddof=1)) if len(values) > 1 else 0.0
+def with_study_columns(files: dict[str, Table], study: Study) -> dict[str, Table]:
+    """The comparison's CSV files. Three begin with the columns that a study has always had."""
+    files, sizes = files | {"table3.csv": files["summary.csv"]}, {s.name: s for s in study.sizes}
+    for name, first in _FIRST_COLUMNS.items():
+        header, rows = files[name]
+        wider, filled = list(dict.fromkeys(first + header)), []
+        for row in rows:
+            cells = dict(zip(header, row, strict=True))
+            size = sizes[str(cells["case"])]
+            cells |= {alias: cells.get(own) for alias, own in _ALIASES.items()}
+            cells["containers"] = size.containers
+            if name == "table3.csv":
+                fronts = size.samples[str(cells["algorithm"])].fronts
+                bests = np.mean([front.min(axis=0) for front in fronts], axis=0).tolist()
+                cells |= {f"{o}_best": best for o, best in zip(OBJECTIVES, bests, strict=True)}
+            filled.append([cells[column] for column in wider])
+        files[name] = wider, filled
+    return files
 
 
 def table3(study: Study) -> Table:
@@ -25,108 +52,24 @@ def table3(study: Study) -> Table:
     rows: list[list[object]] = [
         [size.containers]
         + [
-            f"{column.mean() / unit:.1f} ± {spread(column) / unit:.1f}"
+            f"{sample.mean(name) / unit:.1f} ± {sample.spread(name) / unit:.1f}"
             for sample in size.samples.values()
-            for column, (_, unit) in zip(sample.means.T, symbols, strict=True)
+            for name, (_, unit) in zip(OBJECTIVES, symbols, strict=True)
         ]
         for size in study.sizes
     ]
     return header, rows
-
-
-def table3_figures(study: Study) -> Table:
-    """For programs: full precision, with each objective's mean best value, and the gaps."""
-    measures = ("gap_at_least", "gap_at_most", "hypervolume_ratio")
-    header = ["containers", "strategy", "runs"]
-    header += [f"{name}{suffix}" for name in OBJECTIVES for suffix in ("", "_sd", "_best")]
-    header += [f"{name}{suffix}" for name in measures for suffix in ("", "_sd")]
-    rows = []
-    for size in study.sizes:
-        for strategy, sample in size.samples.items():
-            row: list[object] = [size.containers, strategy, len(sample.fronts)]
-            bests = np.mean([front.min(axis=0) for front in sample.fronts], axis=0)
-            for column, best in zip(sample.means.T, bests.tolist(), strict=True):
-                row += [float(column.mean()), spread(column), best]
-            for values in (getattr(sample, name) for name in measures):
-                row += [float(values.mean()), spread(values)]
-            rows.append(row)
-    return header, rows
-
-
-def runs(study: Study) -> Table:
-    header = ["containers", "strategy", "seed", "points", *OBJECTIVES]
-    header += ["gap_at_least", "gap_at_most", "hypervolume_ratio"]
-    rows: list[list[object]] = []
-    for size in study.sizes:
-        for strategy, sample in size.samples.items():
-            figures = (
-                sample.means,
-                sample.gap_at_least,
-                sample.gap_at_most,
-                sample.hypervolume_ratio,
-            )
-            for run, row in enumerate(np.column_stack(figures).tolist()):
-                rows.append(
-                    [
-                        size.containers,
-                        strategy,
-                        study.design.seed + run,
-                        len(sample.fronts[run]),
-                        *row,
-                    ]
-                )
-    return header, rows
-
-
-def rank_tests(study: Study) -> Table:
-    header = [
-        "containers",
-        "strategy",
-        "against",
-        "objective",
-        "p",
-        "p_holm",
-        "share_lower",
-        "outcome",
-    ]
-    first = study.design.strategies[0]
-    return header, [
-        [t.containers, first, t.other, t.objective, t.p_value, t.adjusted, t.share_lower, t.outcome]
-        for t in study.rank_tests
-    ]
-
-
-def gaps(study: Study) -> Table:
-    """The gap of each strategy against H."""
-    header = [
-        "H",
-        "reference",
-        *(f"{name} gap" for name in study.design.strategies),
-        "reference's own room",
-    ]
-    return header, [
-        [
-            size.containers,
-            "exact" if size.reference.status == "complete" else "best known",
-            *(
-                percent_range(sample.gap_at_least.mean(), sample.gap_at_most.mean())
-                for sample in size.samples.values()
-            ),
-            f"{size.reference_room:.0%}",
-        ]
-        for size in study.sizes
-    ]
 
 
 def blame(study: Study) -> Table:
-    """Where the first strategy loses its hypervolume."""
+    """Where the first strategy loses its closeness."""
     first = study.design.strategies[0]
-    header = ["H", "hypervolume reached", "lost by the colony", "lost by the decoder", "basis"]
+    header = ["H", "closeness reached", "lost by the colony", "lost by the decoder", "basis"]
     header += ["gap", "gap, one coordinate", "gap, best orders"]
     return header, [
         [
             size.containers,
-            f"{size.samples[first].hypervolume_ratio.mean():.0%}",
+            f"{size.samples[first].closeness.mean():.0%}",
             f"{size.blame.colony:.0%}",
             f"{size.blame.decoder:.0%}",
             "every order" if size.blame.exact else "estimate",

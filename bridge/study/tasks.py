@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from bridge.library.store import PAPER_SIZES
 from bridge.reference import reference_front
 from heuristic.decoding.decoder import require_strategy
 from heuristic.emoabc.algorithm import emoabc_front
@@ -17,8 +18,8 @@ from railyard.case import Case
 from railyard.replay import replay_plan
 from yardkit.arguments import require_between, require_seed
 from yardkit.errors import InputError
+from yardkit.watch import Watch
 
-PAPER_SIZES = (15, 30, 45, 60, 75, 90, 105, 120)
 SMALL_SIZES = (4, 6, 8)
 PAPER_STRATEGIES = ("cfhi", "cpdd", "cfdf")
 SENSITIVITY_RUNS = 5  # with the other reading of equation 21
@@ -42,7 +43,10 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    """Run r has the seed `seed` + r − 1. `effort` scales the searches for reference fronts."""
+    """Run r has the seed `seed` + r − 1. `effort` scales the searches for reference fronts.
+
+    The library spares those searches on its cases, unless `fresh`.
+    """
 
     sizes: tuple[int, ...] = SMALL_SIZES + PAPER_SIZES
     runs: int = 50
@@ -50,6 +54,7 @@ class Design:
     preset: str = "paper"
     seed: int = 1
     effort: float = 1.0
+    fresh: bool = False
 
     def __post_init__(self) -> None:
         require_between("runs", self.runs, 1, 10_000)
@@ -89,20 +94,23 @@ def case_of(preset: str, size: int) -> Case:
     return generate_case(size, preset=preset)
 
 
-def perform(task: Task) -> dict[str, Any]:
+def perform(task: Task, watch: Watch) -> dict[str, Any]:
     """A task's result as JSON values. Budgets are in iterations, never in seconds."""
     case = case_of(task.preset, task.size)
     if task.kind == "reference":
         iterations = int(task.effort * 1_000_000 * min(task.size, 120))
-        return front_to_dict(reference_front(case, iterations=iterations))
+        return front_to_dict(reference_front(case, iterations=iterations, watch=watch))
     if task.kind == "decoder":
-        front = decoder_front(case, strategy=task.strategy, decodes=int(task.effort * 1_500_000))
+        decodes = int(task.effort * 1_500_000)
+        front = decoder_front(case, strategy=task.strategy, decodes=decodes, watch=watch)
         return {"values": front.values.tolist(), "every_order": front.run["every_order"]}
     if task.kind == "table4":
         case = read_case("table4")
         printed = replay_plan(case, read_plan("table4.plan.csv", case))
-        best = improve_front(case, iterations=int(task.effort * 10_000_000), workers=1)
+        best = improve_front(case, iterations=int(task.effort * 10_000_000), workers=1, watch=watch)
         return {"printed": printed.values, "values": best.values.tolist()}
     settings = ColonySettings(coordinates="one" if task.kind == "sensitivity" else "all")
-    front = emoabc_front(case, strategy=task.strategy, settings=settings, seed=task.seed, workers=1)
+    front = emoabc_front(
+        case, strategy=task.strategy, settings=settings, seed=task.seed, workers=1, watch=watch
+    )
     return {"values": front.values.tolist()}

@@ -56,11 +56,27 @@ def plot(result: Front | Gap | PathLike, output: PathLike, *, point: int | None 
 
 
 def write_chart(chart: Chart, path: PathLike) -> None:
+    _write_picture(svg_of(chart), path)
+
+
+def write_pictures(chart: Chart, stem: Path) -> None:
+    """In every format, from one drawing."""
+    svg = svg_of(chart)
+    for suffix in _PICTURES:
+        _write_picture(svg, stem.with_suffix(suffix))
+
+
+def svg_of(chart: Chart) -> str:
     import vl_convert
 
-    spec, suffix = chart.to_dict(validate=False), Path(path).suffix.lower()
+    return vl_convert.vegalite_to_svg(chart.to_dict(validate=False))
+
+
+def _write_picture(svg: str, path: PathLike) -> None:
+    import vl_convert
+
+    suffix = Path(path).suffix.lower()
     if suffix == ".png":
-        write_atomically(path, vl_convert.vegalite_to_png(spec, ppi=PNG_DOTS_PER_INCH))
+        write_atomically(path, vl_convert.svg_to_png(svg, ppi=PNG_DOTS_PER_INCH))
     else:
-        convert = vl_convert.vegalite_to_svg if suffix == ".svg" else vl_convert.vegalite_to_pdf
-        write_atomically(path, convert(spec))
+        write_atomically(path, svg if suffix == ".svg" else vl_convert.svg_to_pdf(svg))

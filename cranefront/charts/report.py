@@ -1,65 +1,73 @@
 """report.html: one file that works offline."""
 
 import json
+from functools import cache
 from html import escape
-from importlib.resources import files
-from string import Template
 from typing import Any
 
 import vl_convert
 
-from bridge.gap import Gap
+from bridge.gap import MEANING_OF_GAP, Gap
 from cranefront.charts.fronts import front_chart, series_of
+from cranefront.charts.page import asset, bullets, page, scrolling_table
 from cranefront.charts.schedules import empty_schedule_chart
 from cranefront.charts.tracks import names_of, tracks_of
 from railyard.front import Front
 from railyard.schedule import OBJECTIVES, label_of
-from yardkit.display import html_table, number, percent_range
+from yardkit.display import number, percent_range
 from yardkit.files import PathLike, write_atomically
+from yardkit.watch import Watch
 
 _EXPORT_EMBED = "window.vegaEmbed = vegaEmbed;"
-_MEANING = (
-    "A point's gap is the largest share by which one schedule beats it in all objectives at once."
-)
+GRACE_SECONDS = 0.5  # for drawing schedules, even after the time is up
 
 
 def write_report(result: Gap | Front, path: PathLike, *, point: int = 1) -> None:
     """The verdict, the fronts, and the schedule of whichever point the reader chooses."""
+    write_atomically(path, report_page(result, point, Watch()))
+
+
+def report_page(result: Gap | Front, point: int, watch: Watch) -> str:
     front = result if isinstance(result, Front) else result.reference_front
     series = series_of(result)
-    choices = [
-        {
-            "key": f"{index}-{n}",
-            "name": f"{one.name}, point {n}",
-            "summary": str(schedule),
-            "tracks": tracks_of(front.case, schedule),
-        }
-        for index, one in enumerate(series)
-        for n, schedule in enumerate(one.schedules, start=1)
-    ]
     data = {
         "fronts": front_chart(result).to_dict(validate=False),
         "schedule": empty_schedule_chart(front.case).to_dict(validate=False),
         "names": names_of(front.case),
-        "choices": choices,
         "first": f"0-{point}",
     }
-    assets = files("cranefront.charts")
-    page = Template(assets.joinpath("report.html").read_text(encoding="utf-8")).substitute(
-        title=escape(front.case.name),
+    libraries, grace = chart_libraries(), Watch(GRACE_SECONDS)
+    choices, schedules = [], {}
+    for index, one in enumerate(series):
+        for n, schedule in enumerate(one.schedules, start=1):
+            schedules[key := f"{index}-{n}"] = schedule
+            choices.append({"key": key, "name": f"{one.name}, point {n}", "summary": str(schedule)})
+    # The point that is shown first, then the measured front, then the reference.
+    tracks = {}
+    for key in sorted(schedules, key=lambda key: (key != data["first"], key.startswith("0-"))):
+        tracks[key] = tracks_of(front.case, schedules[key])
+        if watch.should_stop() and grace.should_stop():
+            break
+    data |= {"choices": choices, "tracks": tracks}
+    return page(
+        "report.html",
+        front.case.name,
         verdict=escape(result.headline() if isinstance(result, Front) else result.verdict()),
         summary="" if isinstance(result, Front) else _summary(result),
         points="".join(_point_table(one.name, one.points) for one in reversed(series)),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        libraries=vl_convert.javascript_bundle(_EXPORT_EMBED).replace("</script", "<\\/script"),
-        script=assets.joinpath("report.js").read_text(encoding="utf-8"),
+        libraries=libraries,
+        script=asset("report.js"),
     )
-    write_atomically(path, page)
+
+
+@cache
+def chart_libraries() -> str:
+    return vl_convert.javascript_bundle(_EXPORT_EMBED).replace("</script", "<\\/script")
 
 
 def _summary(gap: Gap) -> str:
-    notes = "".join(f"<li>{escape(note)}</li>" for note in gap.notes())
-    return f"{html_table(*gap.table())}<ul><li>{_MEANING}</li>{notes}</ul>"
+    return scrolling_table(*gap.table()) + bullets([MEANING_OF_GAP, *gap.notes()])
 
 
 def _point_table(name: str, points: list[dict[str, Any]]) -> str:
@@ -77,4 +85,4 @@ def _point_table(name: str, points: list[dict[str, Any]]) -> str:
     ]
     header = ["point", *map(label_of, OBJECTIVES), "gap"][: len(rows[0]) if rows else 4]
     summary = f"<summary>{escape(name)} ({len(rows)})</summary>"
-    return f"<details>{summary}{html_table(header, rows)}</details>"
+    return f"<details>{summary}{scrolling_table(header, rows)}</details>"

@@ -34,7 +34,7 @@ def empty_schedule_chart(case: Case) -> Chart:
     """Without its datasets, which `tracks_of` makes."""
     lanes = names_of(case)["lane"]
     both = alt.vconcat(_gantt(lanes), _positions(case, lanes[: len(case.cranes)]))
-    return styled(both.resolve_scale(x="shared", color="independent"))
+    return styled(both.resolve_scale(x="shared", color="independent"), legend_columns=8)
 
 
 def _time(field: str) -> alt.X:
@@ -54,7 +54,7 @@ def _gantt(lanes: list[str]) -> Chart:
     labels = (
         base.transform_joinaggregate(last="max(end)")
         .transform_filter(
-            f"(datum.end - datum.start) / datum.last * {WIDTH} > 6.5 * length(datum.container) + 2"
+            "(datum.end - datum.start) / datum.last * width > 6.5 * length(datum.container) + 2"
         )
         .transform_calculate(middle="(datum.start + datum.end) / 2")
         .mark_text(fontSize=10)
@@ -79,7 +79,7 @@ def _positions(case: Case, cranes: list[str]) -> Chart:
     def bay(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", title="bay", scale=alt.Scale(zero=False))
 
-    legend = alt.Legend(symbolType="stroke", symbolOpacity=1, symbolStrokeWidth=3, columns=8)
+    legend = alt.Legend(symbolType="stroke", symbolOpacity=1, symbolStrokeWidth=3)
     paths = alt.Chart(alt.NamedData("paths")).encode(
         x=_time("time"), color=alt.Color("lane:N", scale=keys, legend=legend)
     )
@@ -101,5 +101,5 @@ def _positions(case: Case, cranes: list[str]) -> Chart:
     ).properties(
         width=WIDTH,
         height=300,
-        title="Gantry positions. Bands span the safety distance; dashed lines are relays.",
+        title=["Gantry positions. Dashed lines are relays.", "Bands span the safety distance."],
     )

@@ -11,13 +11,15 @@ SHAPES = ("circle", "triangle-up", "square", "diamond", "cross", "triangle-down"
 Chart = Any
 
 
-def styled(chart: Chart) -> Chart:
+def styled(chart: Chart, legend_columns: int = 0) -> Chart:
     return (
         chart.configure(font="Helvetica, Arial, sans-serif", background="white")
         .configure_axis(
             labelFontSize=11, titleFontSize=12, titleFontWeight="normal", gridColor="#eee"
         )
-        .configure_legend(orient="top", labelFontSize=12, title=None, labelLimit=320)
+        .configure_legend(
+            orient="top", labelFontSize=12, title=None, labelLimit=320, columns=legend_columns
+        )
         .configure_title(anchor="start", fontSize=13, fontWeight="normal")
         .configure_view(stroke="#ccc")
     )

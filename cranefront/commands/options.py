@@ -27,4 +27,19 @@ TimeLimit = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="Fixes the random choices.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")]
+Columns = Annotated[
+    str | None,
+    Option(
+        metavar="A,B,C",
+        help="Which columns hold the objectives, by header or number from 1: 2,3,4 or "
+        "makespan=Cmax,energy=5,run=seed.",
+    ),
+]
+ReferencePoint = Annotated[
+    float, Option(metavar="X", help="Of the hypervolume, where the reference front spans 0 to 1.")
+]
+Fresh = Annotated[
+    bool, Option("--fresh", help="Compute the reference even where the library has one.")
+]
 STRATEGY_HELP = "The decoder: cfhi, cfhi-literal, cfhi-fastest, cpdd or cfdf."

@@ -1,20 +1,23 @@
-"""gap, heuristic and study."""
+"""gap and heuristic."""
 
-import os
+import time
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import cranefront as cf
 from cranefront.commands.console import finish, keep_inputs, progress_bar, say
 from cranefront.commands.options import (
     STRATEGY_HELP,
     CaseName,
+    Columns,
+    Fresh,
     Like,
     Objectives,
     OutputFile,
     OutputFolder,
+    ReferencePoint,
     Seed,
     TimeLimit,
     Workers,
@@ -26,7 +29,7 @@ def gap(
     output: OutputFolder,
     front: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Your own front: a front file, or a CSV of values."),
+        Option(metavar="FILE", help="Your own front: a front file, or a file of values."),
     ] = None,
     time_limit: TimeLimit = None,
     seed: Seed = 1,
@@ -34,11 +37,21 @@ def gap(
     objectives: Objectives = None,
     workers: Workers = None,
     like: Like = None,
+    columns: Columns = None,
+    reference: Annotated[
+        Path | None, Option(metavar="FILE", help="Reuse the reference.json of an earlier run.")
+    ] = None,
+    fresh: Fresh = False,
+    reference_point: ReferencePoint = 1.1,
 ) -> None:
     """How far from optimal is EMOABC, or your own front?"""
+    began = time.monotonic()
     with progress_bar() as progress:
-        result = cf.find_gap(
-            cf.read_case(case, like=like),
+        find_gap, problem = cf.find_gap, cf.read_case(case, like=like)
+        if time_limit is not None and time_limit > 0:  # loading the program counts too
+            time_limit = max(0.0, time_limit - (time.monotonic() - began))
+        result = find_gap(
+            problem,
             front=front,
             strategy=strategy,
             objectives=objectives,
@@ -47,6 +60,10 @@ def gap(
             workers=workers,
             output=output,
             progress=progress,
+            reference=reference,
+            fresh=fresh,
+            reference_point=reference_point,
+            columns=columns,
         )
     say(result)
     say(f"\nOpen {output / 'report.html'}. Beside it: gap.json, heuristic.json, reference.json.")
@@ -87,47 +104,3 @@ def heuristic(
     say(front)
     say(f"Wrote {output} after {front.run['seconds']:.1f} s ({algorithm}).")
     finish(interrupted=front.run["interrupted"])
-
-
-def study(
-    output: OutputFolder,
-    sizes: Annotated[
-        list[str] | None, Option(metavar="H,H", help="Default: 4, 6, 8 and the paper's 15 to 120.")
-    ] = None,
-    more_sizes: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
-    runs: Annotated[int, Option(metavar="N", help="For each size and strategy.")] = 50,
-    strategies: Annotated[
-        str, Option(metavar="A,B", help="The first is compared with the rest.")
-    ] = "cfhi,cpdd,cfdf",
-    preset: Annotated[str, Option(metavar="NAME", help="paper or terminal.")] = "paper",
-    seed: Seed = 1,
-    effort: Annotated[float, Option(metavar="X", help="Scales the search for references.")] = 1.0,
-    workers: Workers = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
-) -> None:
-    """Rerun the paper's experiment, with gaps. Run it again to resume."""
-    words = " ".join([*(sizes or []), *(more_sizes or [])]).replace(",", " ").split()
-    if wrong := [word for word in words if not word.isdecimal() or len(word) > 9]:
-        raise cf.InputError(f"--sizes takes numbers of containers, not {wrong[0]!r}")
-    # After Ctrl-C, Python would complain of the lock that Pyomo leaves in each stopped worker.
-    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
-    try:
-        with progress_bar() as progress:
-            result = cf.run_study(
-                output,
-                sizes=list(map(int, words)) if words or sizes else None,
-                runs=runs,
-                strategies=strategies.replace(",", " ").split(),
-                preset=preset,
-                seed=seed,
-                effort=effort,
-                workers=workers,
-                scheduler=scheduler,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        finish(interrupted=True)
-    from bridge.study.findings import summary
-
-    say(summary(result))
-    say(f"\nRead {output / 'findings.md'}. Tables and figures are beside it.")

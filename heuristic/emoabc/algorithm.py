@@ -115,7 +115,8 @@ class _Hive:
                 decodes += generation(colony, goal, archive, decoder, rng, first, turns)
             else:
                 decodes += self._generation(colony, goal, archive, rng, range(first, turns), watch)
-            if watch.should_stop():
+            is_done = iteration == settings.iterations and self.custom is None
+            if watch.should_stop() and not is_done:
                 return _Outcome(colony, archive, decodes, cut_short=True)
         return _Outcome(colony, archive, decodes, cut_short=False)
 

@@ -1,10 +1,12 @@
+import json
+import shutil
+import signal
 from dataclasses import replace
+from pathlib import Path
 
-import numpy as np
 import pytest
 
 import cranefront as cf
-from bridge.indicators import indicators_of
 from bridge.reach import exact_method_for
 from bridge.reference import reference_front
 from railyard.bounds import Bounds, Plane
@@ -44,20 +46,6 @@ def test_a_coarse_or_unproven_reference_gives_a_range():
     assert gap.reference == "best known" and "bounds are loose" in str(gap)
 
 
-def test_indicators_on_a_figure_worked_out_on_paper():
-    found = indicators_of(np.array([[5.0, 5, 7]]), np.array([[0.0, 10, 7], [10, 0, 7], [2, 2, 7]]))
-    assert found.hypervolume_ratio == pytest.approx(0.6**2 / (0.9**2 + 2 * 0.2 * 0.1))
-    assert found.igd_plus == pytest.approx((0.5 + 0.5 + 0.3 * 2**0.5) / 3)
-    assert found.epsilon == pytest.approx(0.5)
-    assert found.scaling == {"makespan": (0, 10), "empty_travel": (0, 10)}
-
-
-def test_indicators_with_one_objective_or_none_that_varies():
-    one = indicators_of(np.array([[9.0, 1, 1]]), np.array([[5.0, 1, 1]]))
-    assert (one.hypervolume_ratio, one.igd_plus, one.epsilon) == pytest.approx((1 / 11, 1, 1))
-    assert indicators_of(np.ones((1, 3)), np.ones((1, 3))).hypervolume_ratio == 1
-
-
 def test_values_that_beat_a_bound_are_impossible_but_rounding_is_excused():
     reference = front_of([(24.4243, 27.7151, 26500.43)])
     rows = [(24.42, 27.72, 26500), (24.3, 27.72, 26500), (99, 0, 1e6)]
@@ -66,9 +54,10 @@ def test_values_that_beat_a_bound_are_impossible_but_rounding_is_excused():
     assert "impossible" in gap.verdict() and not gap.verified
 
 
-def test_a_checked_schedule_that_beats_a_proof_is_an_alarm():
+@pytest.mark.parametrize("unit", [1, 1e-9])
+def test_a_checked_schedule_that_beats_a_proof_is_an_alarm(unit):
     with pytest.raises(cf.SolverError, match="beats what was taken as proven"):
-        cf.measure_gap(front_of([(5, 5, 5)], "heuristic"), REFERENCE)
+        cf.measure_gap(front_of([(9, 9, 5 * unit)], "heuristic"), front_of([(9, 9, 6 * unit)]))
 
 
 def test_fronts_of_different_cases_are_not_compared():
@@ -76,12 +65,71 @@ def test_fronts_of_different_cases_are_not_compared():
         cf.measure_gap(replace(REFERENCE, case=cf.read_case("paper-4")), REFERENCE)
 
 
-def test_the_blame_adds_up_to_the_loss():
-    gap = cf.find_gap("paper-7", seed=2)
+def test_the_blame_adds_up_and_the_decoders_share_does_not_depend_on_the_front():
+    gap = cf.find_gap("paper-5", seed=2)
     assert gap.blame.exact and gap.reference_front.run["method"] == "search"
-    assert gap.blame.decoder + gap.blame.colony + gap.indicators.hypervolume_ratio == pytest.approx(
-        1
-    )
+    assert gap.blame.decoder + gap.blame.colony + gap.indicators.closeness == pytest.approx(1)
+    case = gap.reference_front.case
+    one_order = cf.Front(case, (cf.decode_order(case, range(5)),))
+    worse = cf.measure_gap(one_order, gap.reference_front, decoder_front=cf.decoder_front(case))
+    assert worse.indicators.hypervolume_ratio == 0 and "outside the box" in str(worse)
+    assert worse.blame.decoder == pytest.approx(gap.blame.decoder)
+    assert worse.blame.colony > gap.blame.colony + 0.01
+
+
+def test_a_search_over_orders_that_was_stopped_too_soon_blames_nobody():
+    poor = replace(front_of([(90, 90, 900)], "heuristic"), run={"cut_short": True})
+    assert cf.measure_gap([(20, 50, 400)], REFERENCE, decoder_front=poor).blame is None
+
+
+@pytest.mark.parametrize(
+    ("moment", "verdict"),
+    [
+        ("EMOABC: the main run", "cut short before its last iteration, was not measured"),
+        ("Searching for the decoder's best orders", "cfhi was not measured"),
+        ("Searching for better schedules", "from optimal"),
+    ],
+)
+def test_after_ctrl_c_every_output_says_so_and_leaves_out_the_rest(moment, verdict, tmp_path):
+    pressed = []
+
+    def press_once(message, _):
+        if message == moment and not pressed:
+            pressed.append(signal.raise_signal(signal.SIGINT))
+
+    # A front of one's own skips the slow way to the last phase.
+    is_last = moment == "Searching for better schedules"
+    options = {"front": cf.heuristic_front("paper-30", iterations=1)} if is_last else {}
+    gap = cf.find_gap("paper-30", fresh=True, output=tmp_path, progress=press_once, **options)
+    written = json.loads((tmp_path / "gap.json").read_text())
+    assert gap.verdict().startswith("Interrupted. ") and verdict in gap.verdict()
+    assert written["interrupted"] and written["blame"] is None and written["indicators"] is None
+    assert "are left out" in str(gap) and "Hypervolume" not in str(gap)
+    assert ("lower bound" in str(gap)) == is_last
+    assert "<h1>Interrupted. " in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert cf.read_gap(tmp_path).to_dict() == gap.to_dict()
+
+
+def test_a_heuristic_that_the_limit_cuts_short_is_called_so_in_the_headline():
+    gap = cf.find_gap("paper-3", time_limit=0, reference=cf.exact_front("paper-3"))
+    assert "cut short" in gap.verdict() and gap.blame is None and gap.to_dict()["cut_short"]
+
+
+def test_a_gap_of_the_first_release_opens(tmp_path):
+    folder = Path(__file__).parent / "format-1" / "gap"
+    old, gap = json.loads((folder / "gap.json").read_text()), cf.read_gap(folder)
+    new = gap.to_dict()
+    assert old.keys() <= new.keys() and old["indicators"].keys() <= new["indicators"].keys()
+    for key in ("format", "measured", "objectives", "points", "reference_points"):
+        assert new[key] == old[key]
+    assert old["blame"].items() <= new["blame"].items() and "an earlier release" in str(gap)
+    cf.write_gap(gap, tmp_path)
+    assert cf.read_gap(tmp_path).to_dict() == new
+
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    reference = replace(gap.reference_front, status="partial", run={"interrupted": True})
+    cf.write_front(reference, tmp_path / "reference.json")
+    assert cf.read_gap(tmp_path).interrupted and cf.read_gap(tmp_path).blame is None
 
 
 @pytest.mark.parametrize(

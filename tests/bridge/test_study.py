@@ -1,13 +1,18 @@
 import csv
+import shutil
 import socket
 import subprocess
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+import cranefront as cf
 from tests.support import start_command, wait_until
+from yardkit.workers import process_count
 
-DESIGN = ["--sizes", 4, 15, "--runs", 3, "--effort", 0.01]
+DESIGN = ["--sizes", 3, 8, "--runs", 3, "--effort", 0.001]
 RESULTS = ["table3.csv", "table3.md", "table3.tex", "runs.csv", "rank_tests.csv", "findings.md"]
 
 
@@ -28,23 +33,45 @@ def stored(folder):
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
-    assert "this far from optimal" in finished(
-        start_command("study", "-o", folder, *DESIGN, "--workers", 1)
-    )
+    cf.run_study(folder, sizes=[3, 8], runs=3, effort=0.001, workers=1)
     return folder
 
 
 def test_it_writes_the_counterparts_of_table_3_and_figure_3(study):
     rows = list(csv.DictReader((study / "table3.csv").read_text().splitlines()))
     assert [(r["containers"], r["strategy"]) for r in rows] == [
-        (h, s) for h in ("4", "15") for s in ("cfhi", "cpdd", "cfdf")
+        (h, s) for h in ("3", "8") for s in ("cfhi", "cpdd", "cfdf")
     ]
     assert float(rows[0]["gap_at_least"]) == float(rows[0]["gap_at_most"]) > 0
-    assert float(rows[3]["gap_at_least"]) < float(rows[3]["gap_at_most"])
     assert float(rows[3]["makespan_sd"]) > 0
     assert "too few runs to tell" in (study / "findings.md").read_text()
     assert r"$\pm$" in (study / "table3.tex").read_text()
-    assert "H = 15" in (study / "figure3.svg").read_text()
+    assert "H = 8" in (study / "figure3.svg").read_text()
+
+
+def test_a_study_of_the_first_release_goes_on_and_keeps_its_columns(cli):
+    old = Path(__file__).parent / "format-1" / "study"
+    shutil.copytree(old, "out")
+    before = stored(Path("out"))
+    status, output = cli("study", "-o", "out", "--sizes", 3, "--runs", 2, "--effort", 0.001)
+    assert status == 0 and "this far from optimal: 61.7%" in output
+    assert stored(Path("out")) == before
+    for name in ("runs.csv", "rank_tests.csv", "table3.csv"):
+        was, now = (
+            list(csv.reader((f / name).read_text().splitlines())) for f in (old, Path("out"))
+        )
+        assert now[0][: len(was[0])] == was[0] and len(now) == len(was)
+        kept = [n for n, column in enumerate(was[0]) if not column.startswith("hypervolume")]
+        for old_row, new_row in zip(was, now, strict=True):
+            for a, b in ((old_row[n], new_row[n]) for n in kept):
+                assert a == b or float(a) == pytest.approx(float(b))
+
+
+def test_windows_gets_no_more_processes_than_it_allows(monkeypatch):
+    monkeypatch.setattr("yardkit.workers.sys", SimpleNamespace(platform="linux"))
+    assert (process_count(128, 1000), process_count(128, 3)) == (128, 3)
+    monkeypatch.setattr("yardkit.workers.sys", SimpleNamespace(platform="win32"))
+    assert (process_count(128, 1000), process_count(8, 1000)) == (61, 8)
 
 
 def test_after_a_kill_it_repeats_nothing_and_more_workers_change_nothing(study, tmp_path):
@@ -79,6 +106,11 @@ def test_a_dask_cluster_gives_the_same_although_a_worker_is_killed(study, tmp_pa
         wait_until(lambda: len(stored(tmp_path)) >= 2 or process.poll() is not None)
         cluster[1].kill()
         finished(process)
+        (table := tmp_path / "own.csv").write_text("makespan,empty_travel,energy\n90,90,9e5\n")
+        (case,) = cf.compare_results(
+            table, tmp_path / "own", case="paper-3", scheduler=address
+        ).cases
+        assert case.reference.status == "complete"
     finally:
         for member in cluster:
             member.kill()

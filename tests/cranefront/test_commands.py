@@ -45,11 +45,33 @@ def test_gap_on_the_users_own_front(cli):
 
 
 def test_gap_gives_a_bracket_where_no_proof_is_in_reach(cli):
-    status, output = cli("gap", "terminal-30", "-o", "out", "--time-limit", 3)
+    cli("heuristic", "terminal-30", "-o", "bees.json", "--iterations", 5)
+    arguments = "gap", "terminal-30", "--front", "bees.json", "--fresh", "-o", "out"
+    status, output = cli(*arguments, "--time-limit", 3)
     gap = json.loads(Path("out/gap.json").read_text())
-    assert status == 0 and gap["reference"] == "best known" and not gap["blame"]["exact"]
+    assert status == 0 and gap["reference"] == "best known" and not gap["reference_stored"]
     assert all(0 <= point["gap_at_least"] < point["gap_at_most"] < 1 for point in gap["points"])
-    assert "Estimated" in output
+    assert "not proven optimal" in output
+
+
+def test_gap_reuses_a_reference_for_the_same_question_only(cli, monkeypatch):
+    cli("exact", "paper-3", "-o", "exact.json")
+    monkeypatch.setattr("cranefront.comparing.reference_front", None)
+    Path("mine.csv").write_text("id,a,b,c\n7,60,40,90000\n")
+    reuse = "--front", "mine.csv", "--columns", "a,b,c", "--reference", "exact.json", "-o", "out"
+    status, output = cli("gap", "paper-3", *reuse, "--reference-point", 2)
+    assert status == 0 and "with reference point 2" in output
+    assert cf.read_gap("out").indicators.reference_point == 2
+    status, output = cli("gap", "paper-4", *reuse)
+    assert status == 2 and "exact.json belongs to another case: paper-3" in output
+    status, output = cli("gap", "paper-3", *reuse[4:], "--objectives", "energy")
+    assert status == 2 and "for other objectives" in output
+
+
+def test_gap_refuses_several_fronts(cli):
+    Path("runs.csv").write_text("run,makespan,empty_travel,energy\n1,50,50,9e4\n2,60,60,9e4\n")
+    status, output = cli("gap", "paper-3", "--front", "runs.csv", "-o", "out")
+    assert status == 2 and "cranefront compare" in output and not Path("out").exists()
 
 
 def test_check_says_who_breaks_which_rule(cli):
@@ -92,6 +114,11 @@ def test_generate_then_solve(cli):
     [
         ("gap nowhere.json -o out", "neither a file nor a bundled case"),
         ("gap paper-120 -o taken/out", "cannot write"),
+        ("gap paper-4 -o out --reference-point 1", "must be above 1"),
+        ("gap paper-4 -o out --reference taken --fresh", "cannot go with a given one"),
+        ("gap paper-4 -o out --columns 1,2,3", "read from a file"),
+        ("compare nowhere -o out", "cannot read nowhere"),
+        ("compare taken -o out --cases taken", "not a folder of cases"),
         ("exact paper-8 -o taken/front.json", "cannot write"),
         ("heuristic paper-120 -o . --algorithm improve", "it is a folder"),
         ("study -o taken", "cannot write"),

@@ -1,18 +1,25 @@
 import os
 import shutil
+from urllib.parse import quote
 from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 import cranefront as cf
+from cranefront.charts import report
 from cranefront.charts.tracks import as_rows, names_of, tracks_of
 from tests.support import yard
+from yardkit.watch import Watch
 
 BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 NASTY = "</script><img src=x onerror=document.title='hacked'>$x"
+OVERFLOW = """[...document.querySelectorAll("svg, table, select, h1")]
+    .filter((e) => e.getBoundingClientRect().right > 390).map((e) => e.tagName)"""
+SHRUNK = """[...document.querySelectorAll("svg")]
+    .filter((e) => e.getBoundingClientRect().width < 0.85 * e.getAttribute("width")).length"""
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +32,7 @@ def gap():
 @pytest.mark.skipif(
     BROWSER is None and not os.environ.get("CI"), reason="needs Chromium on the PATH"
 )
-def test_the_report_works_offline_and_a_click_shows_that_schedule(gap, tmp_path):
+def test_reports_work_offline_fit_a_phone_and_show_the_clicked_schedule(gap, tmp_path):
     cf.write_report(gap, tmp_path / "report.html")
     problems = []
     with sync_playwright() as playwright:
@@ -52,6 +59,21 @@ def test_the_report_works_offline_and_a_click_shows_that_schedule(gap, tmp_path)
         page.select_option("#choice", "0-3")
         page.wait_for_selector("body[data-shown='0-3']")
         assert page.inner_text("#chosen") == str(gap.reference_front.points[2])
+
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.reload()
+        page.wait_for_selector("body[data-shown='0-1']")
+        page.locator("summary").first.click()
+        assert page.evaluate(OVERFLOW) == [] and page.evaluate(SHRUNK) == 0
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+        for algorithm in ("first", "<img src=x onerror=alert(1)>"):
+            cf.write_front(gap.heuristic_front, tmp_path / "runs" / algorithm / "1.json")
+        cf.write_front(gap.reference_front, tmp_path / "kept" / f"{quote(NASTY, safe=' ')}.json")
+        cf.compare_results(tmp_path / "runs", tmp_path / "out", references=tmp_path / "kept")
+        page.goto((tmp_path / "out" / "report.html").as_uri())
+        assert page.locator("svg").count() == 4 and page.locator("img").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert not problems
 
 
@@ -71,6 +93,12 @@ def test_plot_from_files(gap, cli):
     assert cli("plot", "out/reference.json", "-o", "front.html")[0] == 0
     assert cli("plot", "out/reference.json", "-o", "work.csv", "--point", 12)[0] == 0
     assert "points 1 to 12" in cli("plot", "out/reference.json", "-o", "x.svg", "--point", 13)[1]
+
+
+def test_a_report_that_is_out_of_time_draws_the_first_schedule_alone(gap, monkeypatch):
+    monkeypatch.setattr(report, "GRACE_SECONDS", 0)
+    for watch, drawn in ((Watch(0), 1), (Watch(), len(gap.points + gap.reference_points))):
+        assert report.report_page(gap, 1, watch).count('{"bars":') == drawn
 
 
 def test_the_diagram_shows_relays_and_giving_way():

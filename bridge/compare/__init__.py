@@ -1,0 +1,1 @@
+"""Many runs of many algorithms, each case on one reference."""
