@@ -8,8 +8,9 @@ import time
 from pathlib import Path
 
 from benchmarks.measuring import show
+from bridge.library.store import PAPER_SIZES
 from bridge.study.running import perform_all
-from bridge.study.tasks import PAPER_SIZES, Design
+from bridge.study.tasks import Design
 from yardkit.watch import Watch
 from yardkit.workers import worker_count
 

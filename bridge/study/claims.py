@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bridge.library.store import PAPER_SIZES
 from bridge.study.results import Size, Study
-from bridge.study.tasks import PAPER_SIZES, PAPER_STRATEGIES
+from bridge.study.tasks import PAPER_STRATEGIES
 from yardkit.display import number
 
 CLOSE = 0.1  # what "close" is taken to mean
