@@ -1,46 +1,61 @@
-"""`gap` with its defaults at the paper's sizes.
+"""How much room the bounds leave, by `gap` on generated cases.
 
-Targets for the reference front's median `gap_at_most`: 5% on terminal-30, 8% on terminal-120 and
-25% on paper-30. At H = 120, about two minutes and under 2 GB.
+Room is the median `gap_at_most` of the reference's own points. A floor is the bound on one
+objective as a share of its best known value. Each case's row is printed as it ends.
 """
 
-import sys
-import tempfile
+import argparse
 import time
+from itertools import product
 from statistics import median
 
 import cranefront as cf
 from benchmarks.measuring import in_fresh_process, show
-from yardkit.display import percent_range
 
-CASES = ("terminal-30", "terminal-120", "paper-30", "paper-120")
+HEADER = ["Room", "Floor: makespan", "Empty travel", "Energy", "Time (s)", "Peak memory (MB)"]
+TARGETS = {  # room at most; floors on makespan and empty travel at least
+    ("terminal", 30): "4%; 94%, 65%",
+    ("terminal", 120): "5%",
+    ("paper", 30): "15%; 70%, 65%",
+    ("paper", 120): "20%",
+}
 
 
-def bracket(name: str) -> list[object]:
-    began = time.perf_counter()
-    with tempfile.TemporaryDirectory() as folder:
-        gap = cf.find_gap(name, output=folder)
-    at_least = median(point.gap_at_least for point in gap.points)
-    at_most = median(point.gap_at_most for point in gap.points)
+def measure(preset: str, size: int, seed: int, seconds: float, workers: int | None) -> list[float]:
+    began, case = time.perf_counter(), cf.generate_case(size, preset=preset, seed=seed)
+    gap = cf.find_gap(case, time_limit=seconds, workers=workers, fresh=True)
+    front = gap.reference_front
+    floors = [*front.lower_bounds.values()] / front.values.min(axis=0)
     room = median(point.gap_at_most for point in gap.reference_points)
-    return [
-        name,
-        percent_range(at_least, at_most),
-        f"{room:.1%}",
-        f"{time.perf_counter() - began:.0f}",
-    ]
+    return [room, *floors.tolist(), time.perf_counter() - began]
+
+
+def cells(figures: list[float]) -> list[str]:
+    return [f"{share:.1%}" for share in figures[:4]] + [f"{size:.0f}" for size in figures[4:]]
 
 
 def main() -> None:
-    results = [in_fresh_process(bracket, name) for name in sys.argv[1:] or CASES]
-    header = [
-        "Case",
-        "EMOABC's gap",
-        "Reference's own `gap_at_most`",
-        "Time (s)",
-        "Peak memory (MB)",
-    ]
-    show("Medians over the points", header, [[*row, f"{memory:.0f}"] for row, memory in results])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--presets", nargs="+", default=["terminal", "paper"])
+    parser.add_argument("--sizes", nargs="+", type=int, default=[30, 120])
+    parser.add_argument("--seeds", nargs="+", type=int, default=list(range(101, 106)))
+    parser.add_argument("--time-limit", nargs="+", type=float, default=[120])
+    parser.add_argument("--workers", type=int)
+    options, table = parser.parse_args(), []
+    for preset, size, seconds in product(options.presets, options.sizes, options.time_limit):
+        runs = []
+        for seed in options.seeds:
+            figures, memory = in_fresh_process(
+                measure, preset, size, seed, seconds, options.workers
+            )
+            runs.append([*figures, memory])
+            print(f"{preset}-{size}, seed {seed}, {seconds:g} s:", *cells(runs[-1]), flush=True)
+        columns = list(zip(*runs, strict=True))
+        room, *rest = cells([median(column) for column in columns])
+        room += f" ({min(columns[0]):.1%} to {max(columns[0]):.1%})"
+        table.append([preset, size, f"{seconds:g}", room, *rest, TARGETS.get((preset, size), "")])
+    header = ["Preset", "H", "Limit (s)", *HEADER, "Target"]
+    show(f"Medians over the seeds {', '.join(map(str, options.seeds))}", header, table)
 
 
 if __name__ == "__main__":

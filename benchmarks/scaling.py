@@ -6,11 +6,15 @@ import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 import cranefront as cf
 from benchmarks.measuring import show
-from milp.relaxation.model import build_relaxation
+from milp.relaxation.flows.solving import Flows
+from yardkit.watch import Watch
 
 SIZES = (120, 1200)
+ENERGY = np.array([0.0, 0.0, 1.0])
 
 
 def jobs(containers: int, folder: Path) -> dict[str, Callable[[], object]]:
@@ -23,7 +27,9 @@ def jobs(containers: int, folder: Path) -> dict[str, Callable[[], object]]:
             case, algorithm="improve", objectives="makespan", iterations=10**6, workers=1
         ),
         "read and check 5 schedules": lambda: cf.read_front(folder / "front.json"),
-        "build the relaxation": lambda: build_relaxation(case, with_rounds=False),
+        "a bound on energy, by flows": lambda: Flows(case, with_rounds=False).tangent(
+            ENERGY, Watch()
+        ),
         "write the report": lambda: cf.write_report(front, folder / "report.html"),
     }
 

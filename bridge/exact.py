@@ -54,7 +54,7 @@ def prove_front(
             share = watch.phase(watch.remaining * (0.3 if can_begin else 1))
             planes = relaxation_planes(
                 case, values_of(request.known), request.objectives, share, request.workers
-            )
+            ).planes
     if obstacle is None:
         front = _run(request, method, milp_options)
     else:

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from railyard.schedule import OBJECTIVES, Objective, Vector
 from yardkit.arrays import Floats
 
+# Taken off every level, relatively, since the checker lets a schedule gain up to a millionth.
+MARGIN = 1e-5
 _CELLS = 100_000  # points times corners and planes that are compared at once
 
 
@@ -17,6 +19,15 @@ class Plane(NamedTuple):
 
     weights: Vector
     level: float
+
+
+def plane_of(weights: ArrayLike, level: float) -> Plane | None:
+    """With the largest weight 1 and the margin taken off, or None if it says nothing."""
+    given = np.asarray(weights, dtype=float)
+    if not (level > 0 and given.max() > 0):
+        return None
+    a, b, c = (given / given.max()).tolist()
+    return Plane((a, b, c), float(level / given.max() * (1 - MARGIN)))
 
 
 @dataclass(frozen=True)

@@ -1,29 +1,35 @@
-"""Planes below all schedules, from the relaxation. A solve that is cut short only proves less."""
+"""Planes below all schedules. More time gives tighter ones, and a later run can go on from them."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from milp.relaxation.model import build_relaxation
-from milp.solvers.highs import BRANCHING_ONLY, Highs
-from milp.solvers.matrix import Cut, Matrix, Query
+from milp.relaxation.aims import spread_out
+from milp.relaxation.flows.solving import Flows
+from milp.relaxation.routes.joint import has_spine
+from milp.relaxation.routes.network import fits
+from milp.relaxation.routes.tightening import tighten
 from railyard import motion
-from railyard.bounds import Plane
+from railyard.bounds import Bounds, Plane, plane_of
 from railyard.case import Case
 from railyard.schedule import OBJECTIVES, Objective, columns_of
-from yardkit.arrays import Floats
-from yardkit.errors import SolverError
+from yardkit.arrays import Flags, Floats
 from yardkit.watch import Watch
 
-# Taken off every level, relatively. It is a hundred times HiGHS's tolerances.
-MARGIN = 1e-5
 MAX_PLANES, QUICK_PLANES = 40, 12
-NODE_LIMIT = 200  # of branching on one objective; more adds little
 # A generous guess at building the model, for each container and crane. It cannot be cut short.
 BUILD_SECONDS = 1e-4
 ROUNDS_SECONDS = 1.0  # likewise, for the model with the trucks' rounds
+ROUTES_SECONDS = 1.0  # with less, routes are not begun
+
+
+class Relaxed(NamedTuple):
+    planes: tuple[Plane, ...]
+    progress: dict[str, Any] | None  # JSON values
 
 
 def relaxation_planes(
@@ -32,37 +38,29 @@ def relaxation_planes(
     objectives: tuple[Objective, ...] = OBJECTIVES,
     watch: Watch | None = None,
     workers: int = 1,
-) -> tuple[Plane, ...]:
-    """A plane for each objective alone, and planes that are as tight as can be at the points."""
-    watch, columns = watch or Watch(), columns_of(objectives)
-    planes = list(_work_planes(case))
-    if (
-        watch.interrupted
-        or watch.remaining <= BUILD_SECONDS * len(case.containers) * len(case.cranes) ** 2
-    ):
-        return tuple(planes)
-    in_use = np.isin(range(3), columns)
-    axes, aims = list(np.eye(3)[columns]), list(_spread_out(points * in_use)) * (len(columns) > 1)
+    *,
+    earlier: Relaxed | None = None,
+) -> Relaxed:
+    """A plane for each objective alone, and planes that are as tight as can be at the points.
 
-    def solve_all(questions: list[Callable[[], Plane | None]]) -> None:
-        with ThreadPoolExecutor(workers) as pool:
-            for done, plane in enumerate(pool.map(lambda ask: ask(), questions), start=1):
-                watch.report("Proving lower bounds", done / len(questions))
-                planes.extend([] if plane is None else [plane])
-
-    # Quick and weak first, so that a short time limit still gets something.
-    quick = _Relaxation(case, planes, with_rounds=False)
-    solve_all([partial(quick.tangent, aim, watch) for aim in axes + aims[:QUICK_PLANES]])
-    solve_all(
-        [partial(quick.by_branching, column, watch, watch.remaining / 12) for column in columns]
-    )
-    if not watch.interrupted and watch.remaining > ROUNDS_SECONDS:
-        strong = _Relaxation(case, planes, with_rounds=True)
-        solve_all([partial(strong.tangent, aim, watch) for aim in aims[:1] + axes + aims[1:]])
-    return tuple(dict.fromkeys(planes))
+    Without a time limit only the flows are used, which end by themselves and always alike.
+    """
+    watch, earlier = watch or Watch(), earlier or Relaxed((), None)
+    in_use = np.isin(range(3), columns_of(objectives))
+    points = points * in_use
+    found = [*earlier.planes, *_work_planes(case)]
+    if earlier.progress is None:
+        found += _by_flows(case, points, in_use, watch, workers)
+    planes, progress = _without_repeats(found), earlier.progress
+    if fits(case) and ROUTES_SECONDS < watch.remaining < math.inf and not watch.interrupted:
+        if not len(points):
+            points = np.array([[*Bounds(planes=planes).lower_bounds().values()]]) * in_use
+        more, progress = tighten(case, points, progress, watch.phase(), workers)
+        planes = _without_repeats([*planes, *more])
+    return Relaxed(planes, progress)
 
 
-def _work_planes(case: Case) -> Iterator[Plane]:
+def _work_planes(case: Case) -> Iterator[Plane | None]:
     """Every container must be moved, by its quickest and by its cheapest way."""
     seconds = energy = 0.0
     for i in range(len(case.containers)):
@@ -73,73 +71,42 @@ def _work_planes(case: Case) -> Iterator[Plane]:
         ways = [[direct], [pick, release]] if case.trucks else [[direct]]
         seconds += min(sum(min(move.duration for move in step) for step in way) for way in ways)
         energy += min(sum(min(move.energy for move in step) for step in way) for way in ways)
-    yield Plane((1.0, 0.0, 0.0), seconds / len(case.cranes) * (1 - MARGIN))
-    yield Plane((0.0, 0.0, 1.0), energy * (1 - MARGIN))
+    yield plane_of((1, 0, 0), seconds / len(case.cranes))
+    yield plane_of((0, 0, 1), energy)
 
 
-def _spread_out(points: Floats) -> Floats:
-    """The most central point, and then always the one farthest from those before it."""
-    if not len(points):
-        return points
-    scaled = points / np.maximum(points.max(axis=0), 1e-300)
-    chosen = [int(np.abs(scaled - np.median(scaled, axis=0)).sum(axis=1).argmin())]
-    distance = np.full(len(points), np.inf)
-    while len(chosen) < min(len(points), MAX_PLANES):
-        distance = np.minimum(distance, np.abs(scaled - scaled[chosen[-1]]).sum(axis=1))
-        chosen.append(int(distance.argmax()))
-    return points[chosen]
+def _by_flows(
+    case: Case, points: Floats, in_use: Flags, watch: Watch, workers: int
+) -> list[Plane | None]:
+    building = BUILD_SECONDS * len(case.containers) * len(case.cranes) ** 2
+    if watch.interrupted or watch.remaining <= building:
+        return []
+    planes: list[Plane | None] = []
+    axes, aims = list(np.eye(3)[in_use]), list(spread_out(points, MAX_PLANES * (in_use.sum() > 1)))
+
+    def solve_all(questions: list[Callable[[], Plane | None]]) -> None:
+        with ThreadPoolExecutor(workers) as pool:
+            for done, plane in enumerate(pool.map(lambda ask: ask(), questions), start=1):
+                watch.report("Proving lower bounds", done / len(questions))
+                planes.append(plane)
+
+    def branch(objective: int, seconds: float) -> Plane | None:
+        return quick.by_branching(objective, watch.phase(seconds))
+
+    if fits(case) and watch.remaining < math.inf:  # the routes make better use of long runs
+        share = 0 if has_spine(case) else 0.5
+        watch = watch.phase(max(4, len(case.containers) / 15, share * watch.remaining))
+    # Quick and weak first, so that a short time limit still gets something.
+    quick = Flows(case, with_rounds=False)
+    solve_all([partial(quick.tangent, aim, watch) for aim in axes + aims[:QUICK_PLANES]])
+    solve_all([partial(branch, j, watch.remaining / 12) for j in range(3) if in_use[j]])
+    if not watch.interrupted and watch.remaining > ROUNDS_SECONDS:
+        strong = Flows(case, with_rounds=True)
+        solve_all([partial(strong.tangent, aim, watch) for aim in aims[:1] + axes + aims[1:]])
+    return planes
 
 
-class _Relaxation:
-    def __init__(self, case: Case, work: list[Plane], *, with_rounds: bool) -> None:
-        model = build_relaxation(case, with_rounds=with_rounds)
-        self._matrix = matrix = Matrix(model)
-        self._objectives = matrix.columns([model.Cmax, model.T, model.W])
-        self._ratio = matrix.column[model.ratio]
-        self._units = np.array([1.0, 1.0, max(work[1].level / max(work[0].level, 1e-3), 1.0)])
-        scale = np.ones(len(matrix.variables))
-        scale[self._objectives] = self._units
-        self._interior = Highs(
-            matrix, {"solver": "ipm"}, scale
-        )  # several times the simplex's speed here
-        options = {**BRANCHING_ONLY, "mip_rel_gap": 1e-4, "mip_max_nodes": NODE_LIMIT}
-        self._branching = Highs(matrix, options, scale)
-
-    def by_branching(self, column: int, watch: Watch, seconds: float) -> Plane | None:
-        if watch.should_stop():
-            return None
-        matrix = self._matrix
-        cost = matrix.cost_of((matrix.variables[self._objectives[column]], 1.0))
-        query = Query(cost, matrix.lower, matrix.upper)
-        bound = self._branching.solve(query, watch.phase(seconds)).bound
-        return _plane(np.eye(3)[column], bound) if 1e-6 < bound < np.inf else None
-
-    def tangent(self, aim: Floats, watch: Watch) -> Plane | None:
-        """Minimise r with f ≤ r · aim. The duals are the plane that touches there.
-
-        Zeros in the aim leave objectives out.
-        """
-        if watch.should_stop() or not aim.any():
-            return None
-        matrix, used = self._matrix, np.flatnonzero(aim)
-        shares = (aim / self._units / (aim / self._units).max()).clip(min=1e-6)
-        links = (
-            Cut([self._objectives[j], self._ratio], [1 / self._units[j], -shares[j]], 0)
-            for j in used
-        )
-        cost = matrix.cost_of((matrix.variables[self._ratio], 1.0))
-        query = Query(cost, matrix.lower, matrix.upper, tuple(links), relaxed=True)
-        try:
-            answer = self._interior.solve(query, watch)
-        except SolverError:  # numerical trouble costs one plane, and the others stay true
-            return None
-        if answer.cut_prices is None or answer.bound <= 1e-6:
-            return None
-        weights = np.zeros(3)
-        weights[used] = answer.cut_prices.clip(min=0) / self._units[used]
-        return _plane(weights, answer.bound)
-
-
-def _plane(weights: Floats, level: float) -> Plane:
-    a, b, c = (weights / weights.max()).tolist()
-    return Plane((a, b, c), float(level / weights.max() * (1 - MARGIN)))
+def _without_repeats(planes: Iterable[Plane | None]) -> tuple[Plane, ...]:
+    """Of planes with the same weights, the highest."""
+    levels = dict(sorted(plane for plane in planes if plane is not None))
+    return tuple(Plane(*item) for item in levels.items())

@@ -11,9 +11,9 @@ from itertools import product
 import networkx as nx
 import pyomo.environ as pyo
 
-from milp.relaxation import flows
-from milp.relaxation.data import TRUCKS, Data, Job
-from milp.relaxation.rounds import rounds_apply, truck_rounds
+from milp.relaxation.flows import lines
+from milp.relaxation.flows.data import TRUCKS, Data, Job
+from milp.relaxation.flows.rounds import rounds_apply, truck_rounds
 from milp.rows import Model, Row, add_family
 from railyard import interference, motion
 from railyard.case import Case
@@ -25,16 +25,15 @@ def build_relaxation(case: Case, *, with_rounds: bool = True) -> Model:
     model = pyo.ConcreteModel(name="relaxation")
     data = _add_ways(model, case)
     cranes, stretches = range(len(case.cranes)), range(len(data.xs) - 1)
-    lines = [*product(("gantry", "trolley"), cranes), *([TRUCKS] if data.relayed else [])]
-    places = [(*line, p) for line in lines for p in range(len(data.places(line)))]
+    every_line = [*product(("gantry", "trolley"), cranes), *([TRUCKS] if data.relayed else [])]
+    places = [(*line, p) for line in every_line for p in range(len(data.places(line)))]
     crossings = [(part, k, p - 1, side) for part, k, p in places if p for side in (1, -1)]
     model.empty = pyo.Var(crossings, domain=pyo.NonNegativeReals)
     model.loaded = pyo.Var(cranes, stretches, (1, -1), domain=pyo.NonNegativeReals)
     model.ends_at = pyo.Var(places, domain=pyo.NonNegativeReals)
     model.reaches = pyo.Var(cranes, stretches, domain=pyo.Binary)
     model.Cmax, model.T, model.W = (pyo.Var(domain=pyo.NonNegativeReals) for _ in range(3))
-    model.ratio = pyo.Var(domain=pyo.NonNegativeReals)  # for measuring a point's gap
-    families = [one_way, flows.balance, flows.loaded_crossings, flows.sweep, totals]
+    families = [one_way, lines.balance, lines.loaded_crossings, lines.sweep, totals]
     families += [crane_time, truck_time, shared_room, chains]
     if with_rounds and rounds_apply(data):
         families.append(truck_rounds)
@@ -81,7 +80,7 @@ def crane_time(model: Model, data: Data) -> Iterator[Row]:
     """Cmax ≥ a crane's work, plus the empty travel of its gantry or of its trolley."""
     for k, jobs in enumerate(data.jobs):
         work = sum(move.duration * made for move, made in jobs)
-        gantry, trolley = flows.empty_seconds(model, data, k)
+        gantry, trolley = lines.empty_seconds(model, data, k)
         yield (k, "gantry"), model.Cmax >= work + gantry
         yield (k, "trolley"), model.Cmax >= work + trolley
 
@@ -93,8 +92,8 @@ def truck_time(model: Model, data: Data) -> Iterator[Row]:
         empty_speed = max(truck.speed_empty for truck in case.trucks)
         loaded_speed = max(truck.speed_loaded for truck in case.trucks)
         busy = (
-            flows.metres(data, model.empty, TRUCKS) / empty_speed
-            + flows.hauled_metres(data) / loaded_speed
+            lines.metres(data, model.empty, TRUCKS) / empty_speed
+            + lines.hauled_metres(data) / loaded_speed
         )
         busy += sum(
             sum(case.handling_times(case.containers[i])) * made for i, made in data.relayed.items()
@@ -148,15 +147,15 @@ def totals(model: Model, data: Data) -> Iterator[Row]:
     """T and W, with the cheapest truck for every metre."""
     case, empty_travel, energy = data.case, [], []
     for k, (crane, jobs) in enumerate(zip(case.cranes, data.jobs, strict=True)):
-        gantry, trolley = flows.empty_seconds(model, data, k)
+        gantry, trolley = lines.empty_seconds(model, data, k)
         empty_travel.append(gantry)
         energy += [gantry * crane.gantry_power_empty, trolley * crane.trolley_power_empty]
         energy += [move.energy * made for move, made in jobs]
     if data.relayed:
-        empty = flows.metres(data, model.empty, TRUCKS)
+        empty = lines.metres(data, model.empty, TRUCKS)
         energy.append(empty * min(truck.power / truck.speed_empty for truck in case.trucks))
         energy.append(
-            flows.hauled_metres(data) * min(t.power / t.speed_loaded for t in case.trucks)
+            lines.hauled_metres(data) * min(t.power / t.speed_loaded for t in case.trucks)
         )
     yield ("T",), sum(empty_travel) <= model.T
     yield ("W",), sum(energy) <= model.W

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from milp.relaxation.data import TRUCKS, Data, Line
+from milp.relaxation.flows.data import TRUCKS, Data, Line
 from milp.rows import Model, Row
 from railyard import motion
 

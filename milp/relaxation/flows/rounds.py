@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from milp.relaxation.data import TRUCKS, Data, Line
-from milp.relaxation.flows import count_crossings, metres
+from milp.relaxation.flows.data import TRUCKS, Data, Line
+from milp.relaxation.flows.lines import count_crossings, metres
 from milp.rows import Model, Row
 from railyard import motion
 from yardkit.arrays import Floats
@@ -114,7 +114,7 @@ def _measures(data: Data) -> Floats:
     case = data.case
     crane = sum(crane.gantry_power_empty / crane.gantry_speed for crane in case.cranes) / 2
     truck = min(truck.power / truck.speed_empty for truck in case.trucks) * len(case.trucks)
-    return np.array([[1, 1, 0], [1, 1, min(truck / max(crane, 1e-9), 10)]])
+    return np.array([[1, 1, 0], [1, 1, min(truck / crane, 10) if crane else 10]])
 
 
 def _near_hops(stops: list[_Stop], measures: Floats) -> tuple[list[tuple[int, int]], Floats]:

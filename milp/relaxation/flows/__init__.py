@@ -1,0 +1,1 @@
+"""The relaxation by flows: ways are chosen, but nothing is ordered. Its size is linear in H."""
