@@ -1,7 +1,7 @@
 """Plain enumeration: the search's baseline, and an oracle for tests.
 
-It appends every legal operation in turn. A branch is cut only when a known point matches its
-objectives so far, with the least energy of the remaining operations added.
+It appends every legal operation in turn. A branch is cut only when it misses a deadline, or a known
+point matches its objectives so far, with the least energy of the remaining operations added.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from yardkit.compiled import kernel, lean
 
 
 def enumerate_front(case: Case) -> Floats:
-    """The objective values of the exact front, for one or two cranes."""
+    """The objective values of the exact front, for one or two cranes; none if it is infeasible."""
     tables, front = tables_of(case), new_rivals(100_000)
     cheapest = np.where(tables.moves["allowed"], tables.moves["energy"], np.inf).min(axis=2)
     least = np.minimum(cheapest[:, DIRECT], cheapest[:, PICK] + cheapest[:, RELEASE])
@@ -55,10 +55,13 @@ def _enumerate(case_tables: Tables, timeline: Timeline, known: Rivals, owed: Flo
         for other in range(containers):
             if stage[other] < 2:
                 to_come, is_done = to_come + owed[other, stage[other]], False
-        if is_done:
+        is_late = last["lateness"] > 0
+        if is_done and not is_late:
             add(front, last["makespan"], last["empty_travel"], last["energy"])
-        if is_done or is_beaten(
-            front, last["makespan"], last["empty_travel"], last["energy"] + to_come
+        if (
+            is_done
+            or is_late
+            or is_beaten(front, last["makespan"], last["empty_travel"], last["energy"] + to_come)
         ):
             _take_back(line, stage)
         else:

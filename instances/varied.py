@@ -8,8 +8,12 @@ from railyard.case import Case
 from yardkit.errors import InfeasibleCaseError
 
 
-def varied_case(seed: int, containers: int = 3, cranes: int = 2) -> Case:
-    """Varies presets, trucks, rail ends, `after`, handling times, crowding and equal speeds."""
+def varied_case(seed: int, containers: int = 3, cranes: int = 2, *, rules: bool = False) -> Case:
+    """Varies presets, trucks, rail ends, `after`, handling times, crowding and equal speeds.
+
+    With `rules`, also time windows, crane ranges and the charge for giving way. Such a case may
+    have deadlines that no schedule meets.
+    """
     rng = random.Random(f"{seed}/{containers}/{cranes}")
     while True:
         data = generate_case(
@@ -19,12 +23,12 @@ def varied_case(seed: int, containers: int = 3, cranes: int = 2) -> Case:
             trucks=rng.choice([0, 1, 1, 2, 2, 3]),
             seed=rng.randrange(2**31),
         ).to_dict()
-        for vary, chance in _VARIATIONS:
+        for vary, chance in _VARIATIONS + (_RULES if rules else ()):
             if rng.random() < chance:
                 vary(data, rng)
         try:
             return Case.model_validate(data | {"name": f"varied-{seed}"})
-        except InfeasibleCaseError:  # rail ends without a truck
+        except InfeasibleCaseError:  # a container that no crane may take
             continue
 
 
@@ -79,6 +83,58 @@ def _precedence(data: dict[str, Any], rng: random.Random) -> None:
         container["after"] = [other["id"] for other in order[:rank] if rng.random() < 0.35]
 
 
+def _typical_seconds(data: dict[str, Any]) -> float:
+    """About what one operation takes, with the way to it."""
+    yard, crane = data["yard"], data["cranes"][0]
+    travel = BAYS / 2 * yard["bay_length"] / crane["gantry_speed"]
+    return travel + yard["lift_time"] + yard["drop_time"]
+
+
+def _some(parts: list[dict[str, Any]], rng: random.Random) -> list[dict[str, Any]]:
+    return rng.sample(parts, rng.randint(1, len(parts)))
+
+
+def _charged(data: dict[str, Any], rng: random.Random) -> None:
+    data["yard"]["give_way"] = "charged"
+
+
+def _ready_containers(data: dict[str, Any], rng: random.Random) -> None:
+    span = _typical_seconds(data) * len(data["containers"]) / 2
+    for container in _some(data["containers"], rng):
+        container["ready"] = round(rng.uniform(0, span), 1)
+
+
+def _deadlines(data: dict[str, Any], rng: random.Random) -> None:
+    for container in _some(data["containers"], rng):
+        allowed = _typical_seconds(data) * rng.uniform(1, 1.5 + len(data["containers"]) / 2)
+        container["deadline"] = round(container.get("ready", 0) + allowed, 1)
+
+
+def _allowed_cranes(data: dict[str, Any], rng: random.Random) -> None:
+    for container in _some(data["containers"], rng):
+        container["cranes"] = [crane["id"] for crane in _some(data["cranes"], rng)]
+
+
+def _ready_cranes(data: dict[str, Any], rng: random.Random) -> None:
+    """Now and then so late that the best schedules do without the crane."""
+    for crane in _some(data["cranes"], rng):
+        crane["ready"] = round(_typical_seconds(data) * rng.choice([0.2, 0.5, 1, 10]), 1)
+
+
+def _crane_reach(data: dict[str, Any], rng: random.Random) -> None:
+    for crane in _some(data["cranes"], rng):
+        first, last = (round(crane["bay"]) + side * rng.randint(2, BAYS) for side in (-1, 1))
+        crane["reach"] = [first, last]
+
+
+_RULES = (
+    (_charged, 0.5),
+    (_ready_containers, 0.5),
+    (_deadlines, 0.5),
+    (_allowed_cranes, 0.3),
+    (_ready_cranes, 0.4),
+    (_crane_reach, 0.3),
+)
 _VARIATIONS = (
     (_equal_equipment, 0.3),
     (_unequal_gantries, 0.2),

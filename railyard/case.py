@@ -3,13 +3,13 @@
 from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from railyard import limits
 from yardkit.display import counted, html_table
-from yardkit.errors import InfeasibleCaseError
+from yardkit.errors import InfeasibleCaseError, InputError
 
 
 def _number(least: float, most: float) -> Any:
@@ -22,6 +22,11 @@ Length = Annotated[float, _number(limits.MIN_LENGTH, limits.MAX_LENGTH)]
 Speed = Annotated[float, _number(limits.MIN_SPEED, limits.MAX_SPEED)]
 Power = Annotated[float, _number(0, limits.MAX_POWER)]
 Seconds = Annotated[float, _number(0, limits.MAX_HANDLING_TIME)]
+Instant = Annotated[float, _number(0, limits.MAX_WINDOW_TIME)]
+GiveWay = Literal["free", "charged"]
+
+# Keys that a file leaves out while they have these values.
+_UNSET = {"after": [], "ready": 0, "give_way": "free"}
 
 
 class _Part(BaseModel):
@@ -38,10 +43,11 @@ class Yard(_Part):
     lift_time: Seconds
     drop_time: Seconds
     rail: tuple[Coordinate, Coordinate] | None = None
+    give_way: GiveWay = "free"
 
 
 class Crane(_Part):
-    """A gantry crane and where it starts."""
+    """A gantry crane. It stands at its start until `ready`, and works in the bays of `reach`."""
 
     id: Id
     bay: Coordinate
@@ -54,6 +60,8 @@ class Crane(_Part):
     trolley_power_loaded: Power
     trolley_power_empty: Power
     hoist_power: Power = 0.0
+    ready: Instant = 0.0
+    reach: tuple[Coordinate, Coordinate] | None = None
 
 
 class Truck(_Part):
@@ -67,7 +75,7 @@ class Truck(_Part):
 
 
 class Container(_Part):
-    """A move from origin to target, each given as (bay, row)."""
+    """A move from origin to target, each given as (bay, row), from `ready` to `deadline`."""
 
     id: Id
     origin: tuple[Coordinate, Coordinate]
@@ -75,6 +83,9 @@ class Container(_Part):
     lift_time: Seconds | None = None
     drop_time: Seconds | None = None
     after: tuple[Id, ...] = ()
+    ready: Instant = 0.0
+    deadline: Instant | None = None
+    cranes: Annotated[tuple[Id, ...], Field(min_length=1)] | None = None
 
 
 class Case(_Part):
@@ -86,6 +97,24 @@ class Case(_Part):
     cranes: tuple[Crane, ...] = Field(min_length=1, max_length=limits.MAX_CRANES)
     trucks: tuple[Truck, ...] = Field(default=(), max_length=limits.MAX_TRUCKS)
     containers: tuple[Container, ...] = Field(min_length=1, max_length=limits.MAX_CONTAINERS)
+
+    @property
+    def is_charged(self) -> bool:
+        """Whether giving way counts as empty travel."""
+        return self.yard.give_way == "charged"
+
+    @property
+    def has_deadlines(self) -> bool:
+        """Only then can a valid case be infeasible."""
+        return any(container.deadline is not None for container in self.containers)
+
+    def with_give_way(self, give_way: GiveWay | None) -> "Case":
+        """The case with giving way free or charged. None leaves it as it is."""
+        if give_way is None:
+            return self
+        if give_way not in get_args(GiveWay):
+            raise InputError(f"give_way must be 'free' or 'charged', not {give_way!r}")
+        return self.model_copy(update={"yard": self.yard.model_copy(update={"give_way": give_way})})
 
     def handling_times(self, container: Container) -> tuple[float, float]:
         """The lift and the drop time of each of the container's operations."""
@@ -112,6 +141,16 @@ class Case(_Part):
         x = bay * self.yard.bay_length
         return least - limits.POSITION_NOISE <= x <= greatest + limits.POSITION_NOISE
 
+    def cranes_for(self, container: Container, bay: float) -> list[int]:
+        """The cranes that may lift or drop the container in a bay."""
+        return [
+            k
+            for k, crane in enumerate(self.cranes)
+            if self.reaches(k, bay)
+            and (crane.reach is None or crane.reach[0] <= bay <= crane.reach[1])
+            and (container.cranes is None or crane.id in container.cranes)
+        ]
+
     def indices(self) -> tuple[dict[str, int], dict[str, int], dict[str, int]]:
         """The index of each container, of each crane and of each truck, by id."""
         return (
@@ -128,9 +167,10 @@ class Case(_Part):
     def to_dict(self) -> dict[str, Any]:
         """The case as it stands in a file."""
         data = self.model_dump(mode="json", exclude_none=True)
-        for container in data["containers"]:
-            if not container["after"]:
-                del container["after"]
+        for part in (data["yard"], *data["cranes"], *data["containers"]):
+            for key, unset in _UNSET.items():
+                if part.get(key) == unset:
+                    del part[key]
         return data
 
     def __repr__(self) -> str:
@@ -145,8 +185,14 @@ class Case(_Part):
         return f"{self.name} ({', '.join(counts)})"
 
     def _repr_html_(self) -> str:
-        rows = [[c.id, *c.origin, *c.target, " ".join(c.after)] for c in self.containers]
+        rows: list[list[Any]] = [
+            [c.id, *c.origin, *c.target, " ".join(c.after)] for c in self.containers
+        ]
         header = ["container", "from bay", "from row", "to bay", "to row", "after"]
+        if any(c.ready or c.deadline is not None or c.cranes for c in self.containers):
+            header += ["ready (s)", "deadline (s)", "cranes"]
+            for row, c in zip(rows, self.containers, strict=True):
+                row += [c.ready, c.deadline, " ".join(c.cranes or ())]
         return html_table(header, rows, caption=str(self))
 
     def is_same_problem(self, other: "Case") -> bool:
@@ -160,6 +206,7 @@ class Case(_Part):
         _require_acyclic_after(self)
         for container in self.containers:
             _require_operations_take_time(self, container)
+            _require_known_cranes(self, container)
         for container in self.containers:
             _require_a_way(self, container)
         return self
@@ -198,6 +245,11 @@ def _require_room_for_cranes(case: Case) -> None:
             raise ValueError(
                 f"crane {crane.id!r} starts at bay {crane.bay:g}, outside its reach on the rail"
             )
+        if crane.reach is not None and crane.reach[0] > crane.reach[1]:
+            raise ValueError(
+                f"crane {crane.id!r}: reach {list(crane.reach)} must be [first bay, last bay], "
+                "the lower first"
+            )
 
 
 def _require_acyclic_after(case: Case) -> None:
@@ -228,17 +280,32 @@ def _require_operations_take_time(case: Case, container: Container) -> None:
             )
 
 
+def _require_known_cranes(case: Case, container: Container) -> None:
+    for id_ in container.cranes or ():
+        if all(crane.id != id_ for crane in case.cranes):
+            raise ValueError(
+                f"container {container.id!r}: `cranes` names unknown crane {id_!r}; "
+                f"the case has {', '.join(crane.id for crane in case.cranes)}"
+            )
+
+
 def _require_a_way(case: Case, container: Container) -> None:
+    among = f" of its `cranes` ({', '.join(container.cranes)})" if container.cranes else ""
     cranes_at = {}
     for end, (bay, _) in (("origin", container.origin), ("target", container.target)):
-        cranes_at[end] = {k for k in range(len(case.cranes)) if case.reaches(k, bay)}
-        if not cranes_at[end]:
+        cranes_at[end] = set(case.cranes_for(container, bay))
+        if not any(case.reaches(k, bay) for k in range(len(case.cranes))):
             raise ValueError(
                 f"container {container.id!r} is unreachable: "
                 f"no crane on this rail reaches its {end} at bay {bay:g}"
             )
+        if not cranes_at[end]:
+            raise InfeasibleCaseError(
+                f"container {container.id!r} is unreachable: its {end} at bay {bay:g} is beyond "
+                f"the reach of every crane{among}, so the case is infeasible"
+            )
     if not case.trucks and not cranes_at["origin"] & cranes_at["target"]:
         raise InfeasibleCaseError(
-            f"container {container.id!r} is unreachable: no one crane reaches both its origin and "
-            "its target, and there is no truck for a relay, so the case is infeasible"
+            f"container {container.id!r} is unreachable: no one crane{among} reaches both its "
+            "origin and its target, and there is no truck for a relay, so the case is infeasible"
         )

@@ -42,21 +42,26 @@ def check_schedule(case: Case, operations: Iterable[Operation]) -> Schedule:
     by_container = _group_by_container(case, timed)
     faults: list[str] = []
     slack = _tolerance(timed)
-    empty_travel, empty_energy = _follow_cranes(case, timed, slack, faults)
+    approaches, empty_energy = _follow_cranes(case, timed, slack, faults)
     truck_energy = _follow_trucks(case, by_container, slack, faults)
     _check_after(case, by_container, slack, faults)
+    _check_containers(case, by_container, slack, faults)
     _refuse(faults)  # paths mean nothing while a crane is in two places at once
     stands = paths.stands_on_grid(case, ((t.start, t.move) for t in timed))
     _refuse(_collisions(case, stands, timed, slack))
 
-    distances = np.abs(np.diff(paths.least_moving_paths(case, stands).x)).sum(axis=1)
-    gantry_seconds = float(distances @ [1 / crane.gantry_speed for crane in case.cranes])
-    give_way = gantry_seconds - empty_travel - sum(t.move.gantry_seconds for t in timed)
+    aside = _seconds_aside(case, stands, timed, approaches, slack)
+    empty_travel = sum(approaches)
+    if case.is_charged:
+        empty_travel += sum(aside)
+        empty_energy += sum(
+            s * c.gantry_power_empty for s, c in zip(aside, case.cranes, strict=True)
+        )
     return Schedule(
         makespan=max(t.end for t in timed),
         empty_travel=empty_travel,
         energy=sum(t.move.energy for t in timed) + empty_energy + truck_energy,
-        give_way=give_way if give_way > slack else 0.0,
+        give_way=sum(aside),
         operations=tuple(replace(t.operation, end=t.end) for t in timed),
     )
 
@@ -155,17 +160,19 @@ def _group_by_container(case: Case, timed: list[TimedMove]) -> list[list[TimedMo
 
 def _follow_cranes(
     case: Case, timed: list[TimedMove], slack: float, faults: list[str]
-) -> tuple[float, float]:
-    """Check each crane's own timing and reach. Returns empty gantry seconds and empty energy."""
+) -> tuple[list[float], float]:
+    """Check each crane's timing and reach. Returns each approach's gantry time, and the energy."""
     place = [motion.start_position(case, k) for k in range(len(case.cranes))]
-    free = [0.0] * len(case.cranes)
-    seconds = energy = 0.0
+    free = [crane.ready for crane in case.cranes]
+    seconds, energy = [], 0.0
     for t in timed:
         k, container = t.move.crane, case.containers[t.move.container]
-        travel = motion.empty_travel(case.cranes[k], place[k], t.move.first)
+        crane = case.cranes[k]
+        travel = motion.empty_travel(crane, place[k], t.move.first)
         if short := _shortfall(t.start, free[k] + travel.seconds, slack):
+            state = "not ready" if 0 < crane.ready == free[k] else "busy"
             faults.append(
-                f"{t} starts {short:.3g} s too early: the crane is busy until {free[k]:.6g} s "
+                f"{t} starts {short:.3g} s too early: the crane is {state} until {free[k]:.6g} s "
                 f"and then needs {travel.seconds:.6g} s of travel"
             )
         claimed = t.operation.end
@@ -175,8 +182,11 @@ def _follow_cranes(
         for bay in bays.get(t.move.kind, [container.origin[0], container.target[0]]):
             if not case.reaches(k, bay):
                 faults.append(f"{t}: bay {bay:g} is beyond this crane's reach on the rail")
+            elif crane.reach is not None and not crane.reach[0] <= bay <= crane.reach[1]:
+                first, last = crane.reach
+                faults.append(f"{t}: bay {bay:g} is beyond its reach, bays {first:g} to {last:g}")
         place[k], free[k] = t.move.last, t.end
-        seconds += travel.gantry_seconds
+        seconds.append(travel.gantry_seconds)
         energy += travel.energy
     return seconds, energy
 
@@ -229,6 +239,37 @@ def _check_after(
                 )
 
 
+def _check_containers(
+    case: Case, by_container: list[list[TimedMove]], slack: float, faults: list[str]
+) -> None:
+    """Check each container's time window and allowed cranes."""
+    for box, group in zip(case.containers, by_container, strict=True):
+        first, last = group[0], group[-1]
+        if short := _shortfall(first.start, box.ready, slack) if box.ready else 0:
+            faults.append(
+                f"{first} starts {short:.3g} s too early: "
+                f"the container is not ready until {box.ready:.6g} s"
+            )
+        if box.deadline is not None and (late := _shortfall(box.deadline, last.end, slack)):
+            faults.append(f"{last} ends {late:.3g} s after its deadline of {box.deadline:.6g} s")
+        faults += [
+            f"{t}: the only cranes allowed to handle it are {', '.join(box.cranes)}"
+            for t in group
+            if box.cranes is not None and t.operation.crane not in box.cranes
+        ]
+
+
+def _seconds_aside(
+    case: Case, stands: paths.Stands, timed: list[TimedMove], approaches: list[float], slack: float
+) -> list[float]:
+    """For each gantry, the travel time of its least moving path beyond what its own work needs."""
+    metres = np.abs(np.diff(paths.least_moving_paths(case, stands).x)).sum(axis=1).tolist()
+    aside = [way / crane.gantry_speed for way, crane in zip(metres, case.cranes, strict=True)]
+    for t, approach in zip(timed, approaches, strict=True):
+        aside[t.move.crane] -= approach + t.move.gantry_seconds
+    return [seconds if seconds > slack else 0.0 for seconds in aside]
+
+
 def _collisions(
     case: Case, stands: paths.Stands, timed: list[TimedMove], slack: float
 ) -> list[str]:
@@ -245,9 +286,11 @@ def _collisions(
         time, bay = stands.times[instant], stands.x[k, instant] / case.yard.bay_length
         begun = [t for t in timed if t.move.crane == k and t.start <= time]
         who = begun[-1] if begun else f"crane {case.cranes[k].id}'s start position"
+        unready = [c for c in case.cranes[: k + 1] if c.ready > 0 and c.ready >= time]
         faults.append(
             f"{who} breaks the safety distance to crane {case.cranes[max(k - 1, 0)].id}: at "
             f"{time:.6g} s it stands at bay {bay:g}, {pushed_by[k, instant]:.3g} m further left "
             "than the work of the cranes on its left allows"
+            + "".join(f"; crane {c.id} is not ready until {c.ready:.6g} s" for c in unready)
         )
     return faults

@@ -2,7 +2,7 @@
 
 from railyard.case import Case
 from railyard.limits import POSITION_NOISE
-from railyard.motion import Move, Stand, start_position
+from railyard.motion import Move, Stand, start_stand
 
 
 def convoy_speed(case: Case, crane: int, other: int) -> float:
@@ -22,8 +22,7 @@ def lag(case: Case, leader: Move, follower: Move) -> float | None:
 def earliest_start(case: Case, move: Move) -> float:
     """When the other cranes can have left their start positions far enough for this move."""
     lags = (
-        _lag(case, other, (Stand(start_position(case, other).x, 0.0, 0.0),), move)
-        for other in range(len(case.cranes))
+        _lag(case, other, (start_stand(case, other),), move) for other in range(len(case.cranes))
     )
     return max([0.0, *(seconds for seconds in lags if seconds is not None)])
 

@@ -17,6 +17,7 @@ MIN_LENGTH, MAX_LENGTH = 1e-3, 1e4  # metres
 MIN_SPEED, MAX_SPEED = 1e-3, 1e3  # metres per second
 MAX_POWER = 1e6  # kW
 MAX_HANDLING_TIME = 1e6  # seconds
+MAX_WINDOW_TIME = 1e9  # seconds: of a ready time or a deadline
 MAX_START_TIME = 1e15  # seconds
 
 # Fractional bays leave rounding noise in positions. Less than this is no overlap (metres).

@@ -72,6 +72,11 @@ def start_position(case: Case, crane: int) -> Position:
     return position(case, case.cranes[crane].bay, case.cranes[crane].row)
 
 
+def start_stand(case: Case, crane: int) -> Stand:
+    """Until it ends, the crane neither works nor gives way."""
+    return Stand(start_position(case, crane).x, 0.0, case.cranes[crane].ready)
+
+
 def truck_start(case: Case, truck: int) -> float:
     return case.trucks[truck].bay * case.yard.bay_length
 
@@ -108,10 +113,9 @@ def move_of(case: Case, container: int, kind: Kind, crane: int) -> Move:
 
 
 def ways_of(case: Case, container: int) -> list[Way]:
-    """Every way that the rail ends and the trucks allow. A valid case has at least one."""
-    box, cranes = case.containers[container], range(len(case.cranes))
-    at_origin = [k for k in cranes if case.reaches(k, box.origin[0])]
-    at_target = [k for k in cranes if case.reaches(k, box.target[0])]
+    """Every way that reach, allowed cranes and trucks leave. A valid case has at least one."""
+    box = case.containers[container]
+    at_origin, at_target = case.cranes_for(box, box.origin[0]), case.cranes_for(box, box.target[0])
     ways = (Way(first, last) for first in at_origin for last in at_target)
     return [way for way in ways if case.trucks or not way.is_relay]
 

@@ -32,7 +32,7 @@ class Paths(NamedTuple):
 def stands_on_grid(
     case: Case, timed_moves: Iterable[tuple[float, Move]], more_instants: ArrayLike = ()
 ) -> Stands:
-    stands = [(k, start_position(case, k).x, 0.0, 0.0) for k in range(len(case.cranes))]
+    stands = [(k, start_position(case, k).x, 0.0, c.ready) for k, c in enumerate(case.cranes)]
     for start, move in timed_moves:
         stands += [(move.crane, x, start + begin, start + end) for x, begin, end in move.stands]
     spans = np.array([stand[2:] for stand in stands]).clip(min=0.0)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railyard import motion
+from railyard import motion, rules
 from railyard.case import Case
 from railyard.interference import convoy_speed
 from yardkit.arrays import Floats, Indices
@@ -24,9 +24,12 @@ def record(floats: str = "", integers: str = "") -> np.dtype[Any]:
 
 
 # `arrive` is when the gantry reaches its last x, counted from the start of the operation.
-MOVE = record("first_x first_y last_x last_y lift drop arrive duration energy", "allowed")
+# It may start from `release` to `latest`, as far as its container is concerned.
+MOVE = record(
+    "first_x first_y last_x last_y lift drop arrive duration energy release latest", "allowed"
+)
 # A pace is seconds per metre. Trolley pace and both powers are those of empty travel.
-CRANE = record("x y gantry_pace trolley_pace gantry_power trolley_power")
+CRANE = record("x y gantry_pace trolley_pace gantry_power trolley_power ready")
 TRUCK = record("x loaded_pace empty_pace power")
 STEP = record(integers="container kind crane truck")
 
@@ -40,13 +43,14 @@ class Tables(NamedTuple):
     after_from: Indices
     safety: float
     slowest_pace: float
+    is_charged: bool  # whether giving way counts as empty travel
 
 
 def tables_of(case: Case) -> Tables:
     crane_count = len(case.cranes)
     moves = np.zeros((len(case.containers), len(motion.KINDS), crane_count), MOVE)
     for container in range(len(case.containers)):
-        ways = motion.ways_of(case, container)
+        ways = rules.ways_of(case, container)
         allowed = (
             {way.first_crane for way in ways if not way.is_relay},
             {way.first_crane for way in ways if way.is_relay},
@@ -56,7 +60,8 @@ def tables_of(case: Case) -> Tables:
             for crane in range(crane_count):
                 move = motion.move_of(case, container, name, crane)
                 times = move.lift, move.drop, move.stands[1].begin, move.duration
-                row = *move.first, *move.last, *times, move.energy, crane in allowed[kind]
+                window = rules.release_time(case, move), rules.latest_start(case, move)
+                row = *move.first, *move.last, *times, move.energy, *window, crane in allowed[kind]
                 moves[container, kind, crane] = row
     cranes = [
         (
@@ -65,6 +70,7 @@ def tables_of(case: Case) -> Tables:
             1 / crane.trolley_speed_empty,
             crane.gantry_power_empty,
             crane.trolley_power_empty,
+            rules.start_stand(case, k).end,
         )
         for k, crane in enumerate(case.cranes)
     ]
@@ -85,4 +91,5 @@ def tables_of(case: Case) -> Tables:
         after_from=np.cumsum([0, *map(len, predecessors)], dtype=np.int64),
         safety=float(case.yard.safety_distance),
         slowest_pace=float(pace.max()),
+        is_charged=case.is_charged,
     )

@@ -2,7 +2,8 @@
 
 The decoders, the stronger search and the exhaustive search all build their schedules here. The
 caller keeps the order legal: a pick goes to an empty truck, a release follows its pick, and a
-container begins only once `is_ready`.
+container begins only once `is_ready`. Ready times are waited for. Missed deadlines add up in
+`lateness`, and the checker refuses a timeline that has any.
 """
 
 from typing import NamedTuple
@@ -22,7 +23,7 @@ SLOT = record(
     floats="start end first_x lift_end last_x last_y "
     "truck_free "  # when the truck is ready for its next lift or drive, at last_x
     "rightward leftward "  # max of end ± x × slowest pace over this crane's stands so far
-    "makespan empty_travel energy",  # of all operations up to this one
+    "makespan empty_travel energy lateness",  # of all operations up to this one
     integers="container kind crane truck previous_on_crane previous_on_truck",
 )
 
@@ -33,6 +34,7 @@ class Timeline(NamedTuple):
     crane_slot: Indices  # each crane's last slot
     truck_slot: Indices  # each truck's last slot
     delivered: Floats  # for each container; infinite until it is
+    gantry_x: Floats  # [slot, crane]: where the operations up to the slot leave it, if charged
 
 
 def new_timeline(tables: Tables) -> Timeline:
@@ -42,8 +44,9 @@ def new_timeline(tables: Tables) -> Timeline:
         slots[name] = NONE
     slots["first_x"][:cranes] = slots["last_x"][:cranes] = tables.cranes["x"]
     slots["last_y"][:cranes] = tables.cranes["y"]
-    slots["rightward"][:cranes] = tables.cranes["x"] * tables.slowest_pace
-    slots["leftward"][:cranes] = -tables.cranes["x"] * tables.slowest_pace
+    ready = slots["lift_end"][:cranes] = slots["end"][:cranes] = tables.cranes["ready"]
+    slots["rightward"][:cranes] = ready + tables.cranes["x"] * tables.slowest_pace
+    slots["leftward"][:cranes] = ready - tables.cranes["x"] * tables.slowest_pace
     slots["last_x"][cranes : cranes + trucks] = tables.trucks["x"]
     return Timeline(
         slots=slots,
@@ -51,6 +54,7 @@ def new_timeline(tables: Tables) -> Timeline:
         crane_slot=np.arange(cranes, dtype=np.int64),
         truck_slot=np.arange(cranes, cranes + trucks, dtype=np.int64),
         delivered=np.full(containers, np.inf),
+        gantry_x=np.tile(tables.cranes["x"], (len(slots) if tables.is_charged else 0, 1)),
     )
 
 
@@ -104,7 +108,7 @@ def is_ready(tables: Tables, line: Timeline, container: int) -> bool:
 def unhindered_start(
     tables: Tables, line: Timeline, container: int, kind: int, crane: int, truck: int
 ) -> float:
-    """The earliest start that the crane itself, the truck and `after` allow."""
+    """The earliest start that the crane itself, the truck, the container and `after` allow."""
     move, own = tables.moves[container, kind, crane], crane_state(line, crane)
     dx, dy = move["first_x"] - own["last_x"], move["first_y"] - own["last_y"]
     start = own["end"] + travel(tables.cranes[crane], dx, dy)[0]
@@ -114,7 +118,7 @@ def unhindered_start(
         parked = truck_state(line, truck)
         approach = abs(move["last_x"] - parked["last_x"]) * tables.trucks[truck]["empty_pace"]
         start = max(start, parked["truck_free"] + approach - (move["duration"] - move["drop"]))
-    return max(start, released_at(tables, line, container))
+    return max(start, move["release"], released_at(tables, line, container))
 
 
 @inline
@@ -166,6 +170,33 @@ def earliest_start(
 
 
 @lean
+def _charge(tables: Tables, line: Timeline, move: Record, crane: int) -> tuple[float, float]:
+    """Push the other gantries out of a move's way. Returns the gantry seconds and energy added.
+
+    The move's own gantry sets off from where it was pushed to, which may save it some way. Stands
+    that do not overlap push alike in either order, so only who gives way to whom matters.
+    """
+    index, seconds, energy = line.size[0], 0.0, 0.0
+    for other in range(len(line.crane_slot)):
+        x, metres = line.gantry_x[index - 1, other], 0.0
+        if other == crane:
+            unpushed = crane_state(line, crane)["last_x"]
+            metres = abs(move["first_x"] - x) - abs(move["first_x"] - unpushed)
+            x = move["last_x"]
+        else:
+            side = 1.0 if other < crane else -1.0
+            edge = min(side * move["first_x"], side * move["last_x"])
+            overlap = side * x - edge + abs(crane - other) * tables.safety
+            if overlap > POSITION_NOISE:
+                x, metres = x - side * overlap, overlap
+        line.gantry_x[index, other] = x
+        machine = tables.cranes[other]
+        seconds += metres * machine["gantry_pace"]
+        energy += metres * machine["gantry_pace"] * machine["gantry_power"]
+    return seconds, energy
+
+
+@lean
 def place(
     tables: Tables, line: Timeline, container: int, kind: int, crane: int, truck: int, start: float
 ) -> None:
@@ -173,6 +204,9 @@ def place(
     move, own, before = tables.moves[container, kind, crane], crane_state(line, crane), latest(line)
     dx, dy = move["first_x"] - own["last_x"], move["first_y"] - own["last_y"]
     _, gantry_seconds, energy = travel(tables.cranes[crane], dx, dy)
+    if tables.is_charged:
+        more_seconds, more_energy = _charge(tables, line, move, crane)
+        gantry_seconds, energy = gantry_seconds + more_seconds, energy + more_energy
     index, end, lift_end = line.size[0], start + move["duration"], start + move["lift"]
     slot = line.slots[index]
     slot["container"], slot["kind"], slot["crane"], slot["truck"] = container, kind, crane, truck
@@ -201,6 +235,7 @@ def place(
     slot["makespan"] = max(before["makespan"], end)
     slot["empty_travel"] = before["empty_travel"] + gantry_seconds
     slot["energy"] = before["energy"] + energy + move["energy"]
+    slot["lateness"] = before["lateness"] + max(start - move["latest"], 0.0)
     line.size[0] = index + 1
 
 
