@@ -1,28 +1,37 @@
 """The two exact methods held against each other on varied small cases."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import hashlib
+import json
+import math
+import random
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from frontsearch.algorithm import search_front
-from heuristic.improve.algorithm import improve_front
+from bridge.trials.exact_milp import milp_answer
+from bridge.trials.matching import TOLERANCE
+from bridge.trials.trial import Answer, Outcome, Trial, examine_each
 from instances.varied import varied_case
-from milp.exact.loop import milp_front
-from railyard.bounds import ratios
 from railyard.case import Case
 from railyard.front import Front
-from railyard.proof import ProofRequest
-from railyard.schedule import OBJECTIVES, Objective, columns_of
+from railyard.proof import SECONDS_BETWEEN_SAVES
+from railyard.schedule import OBJECTIVES, Objective
+from yardkit.errors import InputError
+from yardkit.files import require_writable, write_atomically
 from yardkit.watch import Watch
 
-TOLERANCE = 2e-4
 _SUBSETS: tuple[tuple[Objective, ...], ...] = (
     *[OBJECTIVES] * 4,
     ("makespan",),
     ("makespan", "empty_travel"),
     ("empty_travel", "energy"),
 )
+# Each container more makes the MILP five times as slow, so the largest cases are the rarest.
+_FEWER_CONTAINERS = (0, 1, 1, 1, 2, 2, 2, 2, 3)
+_CRANES = (1, *[2] * 19)
+_MOST_WITH_THREE_CRANES = 3
+
+Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class Comparison:
     models: tuple[str, ...]  # the variants of the MILP that were compared with the search
     points: int
     distance: float  # the largest share by which one front fails to match the other
+    failure: str | None = None  # why a method gave no front
 
     @property
     def agrees(self) -> bool:
@@ -51,40 +61,96 @@ class Agreement:
         done, failed = self.comparisons, self.disagreements
         largest = max((comparison.distance for comparison in done), default=0.0)
         lines = [
-            f"The MILP and the search agree on {len(done) - len(failed)} of {len(done)} cases "
+            f"The MILP and the search agree on {len(done) - len(failed):,} of {len(done):,} cases "
             f"({sum(c.points for c in done):,} points; largest difference {largest:.1e}). "
-            f"The plain model took part in {sum('plain' in c.models for c in done)}."
+            f"The plain model took part in {sum('plain' in c.models for c in done):,}, "
+            f"{sum(len(c.case.cranes) > 2 for c in done):,} had three cranes, and "
+            f"{sum(not c.points for c in done):,} were infeasible."
         ]
-        lines += [f"seed {c.seed}: {c.case} differs by {c.distance:.2e}" for c in failed]
+        for c in failed:
+            what = f": {c.failure}" if c.failure else f" differs by {c.distance:.2e}"
+            lines.append(f"seed {c.seed}: {c.case}{what}")
         return "\n".join(lines)
 
 
-def distance_between(a: Front, b: Front) -> float:
-    """0 for equal fronts. Infinite unless both are complete."""
-    if a.status != "complete" or b.status != "complete":
-        return np.inf
-    columns = columns_of(a.objectives)
-    ours, theirs = a.values[:, columns] + 1e-6, b.values[:, columns] + 1e-6
-    there = ratios(ours[None], theirs[:, None]).max(axis=2).min(axis=1).max()
-    back = ratios(theirs[None], ours[:, None]).max(axis=2).min(axis=1).max()
-    return float(max(there, back) - 1)
+def agreement(
+    seeds: range, most_containers: int, watch: Watch, workers: int = 1, file: Path | None = None
+) -> Agreement:
+    """`file` keeps the finished comparisons. Those that agree are not made again."""
+    trials = [trial_of(seed, most_containers) for seed in seeds]
+    records = _read_records(file)
+    agreed = {key for key, record in records.items() if _distance(record) <= TOLERANCE}
+    pending = [trial for trial in trials if _key(trial) not in agreed]
+    due = 0.0
+    try:
+        for outcome in examine_each(_both_models, pending, watch, "Comparing", workers):
+            records[_key(outcome.trial)] = _record(outcome)
+            if watch.elapsed >= due:
+                _write_records(file, records)
+                due = watch.elapsed + SECONDS_BETWEEN_SAVES
+    finally:
+        _write_records(file, records)
+    done = [
+        Comparison(t.seed, t.case, _models_for(t), r["points"], _distance(r), r.get("failure"))
+        for t in trials
+        if (r := records.get(_key(t))) is not None
+    ]
+    return Agreement(tuple(done), watch.interrupted)
 
 
-def comparisons(seeds: range, most_containers: int, watch: Watch) -> Iterator[Comparison]:
-    """The search starts from nothing, so that no shared start can hide a fault."""
-    for done, seed in enumerate(seeds):
-        watch.report("Comparing the MILP with the search", done / len(seeds))
-        containers = max(most_containers - seed % 3, 1)
-        case = varied_case(seed, containers, cranes=1 if seed % 20 == 19 else 2)
-        request = ProofRequest(case, _SUBSETS[seed % len(_SUBSETS)], watch=watch.quiet())
-        by_search = search_front(request)
-        if containers > 4:  # a poor start, which leaves the MILP most of the points to find
-            start = improve_front(case, objectives=request.objectives, iterations=2_000, workers=1)
-            request = replace(request, start=start.points)
-        fronts = {"tuned": milp_front(request)}
-        if containers <= 3:
-            fronts["plain"] = milp_front(request, plain=True)
-        if watch.should_stop():
-            return
-        distance = max(distance_between(by_search, front) for front in fronts.values())
-        yield Comparison(seed, case, tuple(fronts), len(by_search), distance)
+def trial_of(seed: int, most_containers: int) -> Trial:
+    rng = random.Random(f"agree/{seed}")
+    containers = max(most_containers - rng.choice(_FEWER_CONTAINERS), min(most_containers, 2))
+    if (cranes := rng.choice(_CRANES)) > 2:
+        containers = min(containers, _MOST_WITH_THREE_CRANES)
+    return Trial(seed, varied_case(seed, containers, cranes), rng.choice(_SUBSETS))
+
+
+def _models_for(trial: Trial) -> tuple[str, ...]:
+    """The plain model shares no bound with the search. It joins in where it is quick."""
+    size = len(trial.case.containers) * len(trial.case.cranes)
+    is_quick = len(trial.case.containers) <= 2 or size <= 4
+    is_sampled = size <= 6 and (len(trial.objectives) == 1 or trial.seed % 10 == 0)
+    return ("tuned", "plain") if is_quick or is_sampled else ("tuned",)
+
+
+def _both_models(trial: Trial, truth: Front, watch: Watch) -> Answer:
+    """The answer that is further from the search's."""
+    answers = [milp_answer(trial, truth, watch, plain=m == "plain") for m in _models_for(trial)]
+    return max(answers, key=lambda answer: Outcome(trial, truth, answer).distance)
+
+
+def _key(trial: Trial) -> str:
+    """Of the whole question, so that a record can never stand in for another case."""
+    question = json.dumps([trial.case.to_dict(), trial.objectives, _models_for(trial)])
+    return hashlib.sha256(question.encode()).hexdigest()[:20]
+
+
+def _record(outcome: Outcome) -> Record:
+    distance = outcome.distance if math.isfinite(outcome.distance) else None
+    record = {"seed": outcome.trial.seed, "points": len(outcome.truth), "distance": distance}
+    return record | ({"failure": outcome.failure} if outcome.failure else {})
+
+
+def _distance(record: Record) -> float:
+    return math.inf if record["distance"] is None else float(record["distance"])
+
+
+def _read_records(file: Path | None) -> dict[str, Record]:
+    if file is None:
+        return {}
+    require_writable(file)
+    if not file.is_file() or not file.stat().st_size:
+        return {}
+    try:
+        records = json.loads(file.read_bytes())["comparisons"]
+        for record in records.values():
+            _distance(record), int(record["points"])
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        raise InputError(f"{file} was not written by `agree`, and would be overwritten") from None
+    return dict(records)
+
+
+def _write_records(file: Path | None, records: dict[str, Record]) -> None:
+    if file is not None:
+        write_atomically(file, json.dumps({"format": 1, "comparisons": records}) + "\n")

@@ -1,5 +1,6 @@
 """Checking schedules, auditing models, and handing the model to other solvers."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cranefront.solving import CaseLike
@@ -8,6 +9,7 @@ from railyard.front import Front
 from yardkit.arguments import require_between, require_seed
 from yardkit.files import PathLike, require_writable
 from yardkit.watch import Progress, Watch
+from yardkit.workers import worker_count
 
 if TYPE_CHECKING:
     from bridge.agreement import Agreement
@@ -44,14 +46,24 @@ def export_model(case: CaseLike, path: PathLike, *, objective: str = "makespan")
 
 
 def compare_methods(
-    cases: int = 200, *, containers: int = 5, seed: int = 0, progress: Progress | None = None
+    cases: int = 200,
+    *,
+    containers: int = 5,
+    seed: int = 0,
+    workers: int | None = 1,
+    output: PathLike | None = None,
+    progress: Progress | None = None,
 ) -> "Agreement":
-    """Solve varied cases of up to `containers` containers by both exact methods."""
-    from bridge.agreement import Agreement, comparisons
+    """Solve varied cases of up to `containers` containers by both exact methods.
+
+    workers: processes to use, or None for one on each core.
+    output: a file that keeps the finished comparisons, so that a second call goes on from them.
+    """
+    from bridge.agreement import agreement
 
     require_between("cases", cases, 1, 10**6)
     require_between("containers", containers, 1, 7)
     require_seed(seed)
+    seeds, file = range(seed, seed + cases), None if output is None else Path(output)
     with Watch(progress=progress).catching_ctrl_c() as watch:
-        done = tuple(comparisons(range(seed, seed + cases), containers, watch))
-    return Agreement(done, watch.interrupted)
+        return agreement(seeds, containers, watch, worker_count(workers), file)

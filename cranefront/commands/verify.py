@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import cranefront as cf
 from cranefront.commands.console import finish, keep_inputs, progress_bar, say
-from cranefront.commands.options import CaseName, Like, OutputFile, Seed
+from cranefront.commands.options import CaseName, Like, OutputFile, Seed, Workers
 from yardkit.display import counted
 
 MOST_SCHEDULES_SHOWN = 10
@@ -39,10 +39,22 @@ def agree(
     cases: Annotated[int, Option(metavar="N", help="How many cases.")] = 200,
     containers: Annotated[int, Option(metavar="H", help="The size of the largest.")] = 5,
     seed: Seed = 0,
+    workers: Workers = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Keeps finished cases, to go on from."),
+    ] = None,
 ) -> None:
     """Hold the two exact methods against each other on varied cases."""
     with progress_bar() as progress:
-        result = cf.compare_methods(cases, containers=containers, seed=seed, progress=progress)
+        result = cf.compare_methods(
+            cases,
+            containers=containers,
+            seed=seed,
+            workers=workers,
+            output=output,
+            progress=progress,
+        )
     say(result)
     finish(failed=bool(result.disagreements), interrupted=result.interrupted)
 

@@ -1,0 +1,1 @@
+"""Holding a solver's answers against the exact front: what `verify`, `agree` and `audit` share."""

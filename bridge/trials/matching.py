@@ -1,0 +1,26 @@
+"""By how much one set of points fails to match another. Every comparison is relative."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railyard.bounds import ratios
+from railyard.schedule import Objective, columns_of
+from yardkit.arrays import Floats
+
+# Two fronts that are complete at the default resolution can differ by half of this.
+TOLERANCE = 2e-4
+
+
+def shortfalls(
+    points: Floats, targets: Floats, objectives: Iterable[Objective], noise: ArrayLike = 0.0
+) -> Floats:
+    """For each target, the share by which the best of the points is worse in its worst objective.
+
+    noise: for each of the three objectives, an amount that does not count. Against a target of 0,
+        any value beyond it is infinitely worse.
+    """
+    columns = columns_of(objectives)
+    ours, theirs = (points - np.asarray(noise))[:, columns], targets[:, columns].clip(min=0.0)
+    return ratios(ours[None], theirs[:, None]).max(axis=2).min(axis=1, initial=np.inf) - 1

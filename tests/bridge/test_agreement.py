@@ -1,0 +1,44 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import cranefront as cf
+from bridge import agreement
+from bridge.trials import exact_milp
+from bridge.trials.matching import shortfalls
+
+
+def test_comparisons_are_relative_in_any_units():
+    truth = np.array([[1e-7, 0.0, 3e-7]])
+    assert shortfalls(truth * 1.5, truth, cf.OBJECTIVES) == pytest.approx([0.5])
+    assert shortfalls(truth + np.array([0, 1e-9, 0]), truth, cf.OBJECTIVES) == [np.inf]
+    assert shortfalls(np.empty((0, 3)), truth, cf.OBJECTIVES) == [np.inf]
+
+
+def test_a_second_run_goes_on_and_tries_disagreements_again(tmp_path, monkeypatch):
+    file, real, asked = tmp_path / "agree.json", exact_milp.milp_front, []
+
+    def milp_front(request, plain):
+        asked.append(request.case.name)
+        front = real(request, plain=plain)
+        return replace(front, points=()) if request.case.name == wrong else front
+
+    monkeypatch.setattr(exact_milp, "milp_front", milp_front)
+    trials = [agreement.trial_of(seed, 2) for seed in range(4)]
+    wrong = trials[1].case.name
+    first = cf.compare_methods(3, containers=2, output=file)
+    assert [c.seed for c in first.disagreements] == [1] and "seed 1" in str(first)
+    wrong, asked = None, []
+    second = cf.compare_methods(4, containers=2, output=file)
+    assert set(asked) == {trials[1].case.name, trials[3].case.name}
+    assert len(second.comparisons) == 4 and not second.disagreements
+    assert len(json.loads(file.read_text())["comparisons"]) == 4
+
+
+def test_another_file_is_not_overwritten(tmp_path):
+    (file := tmp_path / "notes.json").write_text('{"comparisons": [1]}')
+    with pytest.raises(cf.InputError, match="not written by `agree`"):
+        cf.compare_methods(1, output=file)
+    assert file.read_text() == '{"comparisons": [1]}'
