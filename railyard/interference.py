@@ -27,6 +27,14 @@ def earliest_start(case: Case, move: Move) -> float:
     return max([0.0, *(seconds for seconds in lags if seconds is not None)])
 
 
+def push(case: Case, move: Move, crane: int, x: float) -> float:
+    """The metres by which another crane that is idle at x must give way to a move."""
+    side = 1 if crane < move.crane else -1
+    room = abs(move.crane - crane) * case.yard.safety_distance
+    overlap = max(side * (x - stand.x) for stand in move.stands) + room
+    return overlap if overlap > POSITION_NOISE else 0.0
+
+
 def _lag(case: Case, crane: int, stands: tuple[Stand, ...], follower: Move) -> float | None:
     if crane == follower.crane:
         return None

@@ -32,7 +32,10 @@ _ORDINARY_SIZES = (0.05, 0.05, 0.05), (1e6, 1e6, 1e12)
 def milp_front(
     request: ProofRequest, *, plain: bool = False, solver: str = "highs", model: Model | None = None
 ) -> Front:
-    """The exact front. `plain` leaves out all strengthening; `model` is a user's variant."""
+    """The exact front. `plain` leaves out all strengthening; `model` is a user's variant.
+
+    That of an infeasible case is complete and has no points.
+    """
     if model is not None and getattr(getattr(model, "data", None), "case", None) != request.case:
         raise InputError("the model must come from build_model, for the same case")
     if model is not None:
@@ -114,8 +117,12 @@ class _Loop:
         if not points and not open_cells:
             if self.kind == "custom":
                 raise InfeasibleCaseError("the changed model is infeasible within its horizon")
-            raise SolverError("the solver calls a feasible case infeasible. Try --method search")
+            if not request.case.has_deadlines:
+                raise SolverError(
+                    "the solver calls a feasible case infeasible. Try --method search"
+                )
         corners = corners_of(values_of(points), request.objectives, self.step)
+        corners += corners_of(open_corners, request.objectives)
         run = {
             "method": "milp",
             "model": self.kind,
@@ -134,7 +141,7 @@ class _Loop:
             status="partial" if open_cells else "complete",
             objectives=request.objectives,
             resolution=request.resolution,
-            bounds=Bounds(corners + corners_of(open_corners, request.objectives)),
+            bounds=Bounds(corners) if corners else Bounds(),
             run=run,
             progress=self.ledger.saved() if open_cells else None,
         )

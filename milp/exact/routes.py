@@ -1,8 +1,8 @@
 """Strengthening, part 2: the crane routes of one assignment that could still reach a zone.
 
 A route is an order of one crane's operations. A routing is one route for each crane. It fixes empty
-travel and the cranes' energy, and bounds the start times. Which truck goes where, and who gives way
-to whom, is left to the solver.
+travel and the cranes' energy, but for any charge for giving way, and bounds the start times. Which
+truck goes where, and who gives way to whom, is left to the solver.
 """
 
 from functools import cache
@@ -75,7 +75,16 @@ def routings_of(data: ModelData, ops: list[Op], floor: Floats, zones: Floats) ->
             np.hstack([a[left], b[right]]) for a, b in zip(joint[:-2], routes[:-2], strict=True)
         )
         joint = Routings._make([*columns, floors[left, right], _rough(len(left))])
+    if data.case.is_charged:
+        joint.is_sharp[:] = False
     return joint
+
+
+def makespan_from(data: ModelData, ops: list[Op], head: Floats) -> Floats:
+    """For each row of earliest starts. Infinite if one of them is too late for its deadline."""
+    ends = head + [data.moves[op].duration for op in ops]
+    is_late = (head > [data.latest[op] for op in ops]).any(axis=1)
+    return np.where(is_late, np.inf, ends.max(axis=1))
 
 
 def _rough(count: int) -> Flags:
@@ -102,9 +111,9 @@ def _routes(data: ModelData, ops: list[Op], own: list[int]) -> Routings:
     head = unhindered + np.maximum.accumulate((ready - unhindered).clip(min=0), axis=1)
     floor = legs.sum(axis=1)
     floor -= floor.min(axis=0)
-    floor[:, 0] = head[:, -1] + duration[:, -1]
     rank = np.argsort(orders, axis=1)
     by_op = (np.arange(len(orders))[:, None], rank)
+    floor[:, 0] = makespan_from(data, [ops[n] for n in own], head[by_op])
     previous = np.array([*own, len(ops)])[before]
     return Routings(
         previous[by_op], rank, legs[..., 0][by_op], head[by_op], floor, _rough(len(floor))

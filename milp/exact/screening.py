@@ -1,8 +1,8 @@
 """Strengthening, part 1: bounds from dynamic programming over subsets.
 
-Empty travel and energy do not depend on timing, and neither does a crane's busy time. So once the
-ways are fixed, each crane's cheapest route bounds all three objectives. Most assignments of ways
-then lie in no zone. None of this is shared with the exhaustive search, which is the second proof.
+Waiting and giving way only add to a crane's time, empty travel and energy. So once the ways are
+fixed, each crane's cheapest route bounds all three objectives. Most assignments of ways then lie
+in no zone. None of this is shared with the exhaustive search, which is the second proof.
 """
 
 import math
@@ -88,6 +88,7 @@ class _RouteTable:
         self.number = {op: n for n, op in enumerate(ops)}
         self.duration = np.array([data.moves[op].duration for op in ops])
         self.ready = np.array([data.ready[op] for op in ops])
+        self.latest = np.array([data.latest[op] for op in ops])
         self.arc = np.full((len(ops) + 1, len(ops), 3), np.inf)  # the last row is the start
         for (i, a, j, b, crane), travel in data.arcs.items():
             if crane == k:
@@ -126,5 +127,6 @@ class _RouteTable:
 
     def _finish(self, arrival: Floats, op: Indices) -> Floats:
         costs = arrival.copy()
-        costs[..., 0] = np.maximum(costs[..., 0], self.ready[op]) + self.duration[op]
+        start = np.maximum(costs[..., 0], self.ready[op])
+        costs[..., 0] = np.where(start <= self.latest[op], start + self.duration[op], np.inf)
         return costs

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milp.exact.routes import Routings, reach_a_zone
+from milp.exact.routes import Routings, makespan_from, reach_a_zone
 from milp.repaired.data import ModelData, Op
 from yardkit.arrays import Floats
 
@@ -21,7 +21,7 @@ def with_waiting(data: ModelData, ops: list[Op], routings: Routings, zones: Floa
         if np.array_equal(head, routings.head):
             break
         _push_along_routes(ops, routings, head, duration)
-        routings = _ending_at(routings._replace(head=head), (head + duration).max(axis=1), zones)
+        routings = _ending_at(routings._replace(head=head), makespan_from(data, ops, head), zones)
     return _ending_at(
         routings, _makespan_with_giving_way(data, ops, routings, duration, lags), zones
     )

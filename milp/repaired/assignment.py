@@ -1,4 +1,4 @@
-"""Who does what: constraints 5–8 and 15, and the rail ends."""
+"""Who does what: constraints 5–8 and 15, and which cranes are allowed."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -39,7 +39,7 @@ def eq15_one_crane_for_each_stage(model: Model, data: ModelData) -> Iterator[Row
 
 
 def rail_ends(model: Model, data: ModelData) -> Iterator[Row]:
-    """No direct move by a crane that cannot reach both ends. (mu exists only within reach.)"""
+    """No direct move by a crane that rail ends, `reach` or `cranes` bar. (mu has no such entry.)"""
     for i, k in product(data.containers, data.cranes):
         if (i, "direct", k) not in data.moves:
             yield (i, k), model.does[i, "direct", k] <= 0

@@ -16,7 +16,10 @@ def completion(model: Model, data: ModelData) -> Iterator[Row]:
 
 
 def eq10_one_operation_at_a_time(model: Model, data: ModelData) -> Iterator[Row]:
-    """S[j,k] − C[i,k] + M (1 − u[i,j,k]) ≥ the empty travel from i to j."""
+    """S[j,k] − C[i,k] + M (1 − u[i,j,k]) ≥ the empty travel from i to j.
+
+    From its START, the crane sets off when it is ready.
+    """
     arcs = defaultdict(list)
     for (i, a, j, b, k), travel in data.arcs.items():
         arcs[i, j, k].append((model.u[i, a, j, b, k], travel.seconds))
@@ -43,7 +46,7 @@ def eq11_safety_distance(model: Model, data: ModelData) -> Iterator[Row]:
         index = (*clash.left, *clash.right)
         yield (*index, "left"), right - left + big_m * (absent + 1 - w) >= clash.left_first
         yield (*index, "right"), left - right + big_m * (absent + w) >= clash.right_first
-    for (i, kind, k), ready in data.ready.items():
+    for (i, kind, k), ready in data.cleared.items():
         if ready > 0:
             yield (
                 (i, kind, k, START, "start", 0, "right"),

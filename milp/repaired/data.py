@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations, product
 from typing import NamedTuple
 
-from railyard import interference, motion
+from railyard import interference, motion, rules
 from railyard.case import Case, Truck
 from railyard.motion import Kind, Move, Travel
 
@@ -41,7 +41,7 @@ class ModelData:
         self.moves: dict[Op, Move] = {}
         self.relays: list[tuple[int, int, int]] = []  # (i, k, l): picked by k, released by l
         for i in self.containers:
-            for way in motion.ways_of(case, i - 1):
+            for way in rules.ways_of(case, i - 1):
                 for move in motion.moves_of(case, i - 1, way):
                     self.moves[i, move.kind, move.crane + 1] = move
                 if way.is_relay:
@@ -50,7 +50,11 @@ class ModelData:
         self.ops_of: dict[tuple[int, int], list[Op]] = defaultdict(list)  # by (i, k)
         for op in self.moves:
             self.ops_of[op[0], op[2]].append(op)
-        self.ready = {op: interference.earliest_start(case, m) for op, m in self.moves.items()}
+        self.ready = {op: rules.earliest_start(case, m) for op, m in self.moves.items()}
+        self.latest = {op: rules.latest_start(case, m) for op, m in self.moves.items()}
+        # When the other cranes can have left their start positions.
+        self.cleared = {op: interference.earliest_start(case, m) for op, m in self.moves.items()}
+        # The seconds of an arc from START include the wait until its crane is ready.
         self.arcs: dict[tuple[int, str, int, Kind, int], Travel] = dict(self._arcs())
         self.clashes = list(self._clashes())
         self.clash_between = {(clash.left, clash.right): clash for clash in self.clashes}
@@ -92,10 +96,9 @@ class ModelData:
             for (i, a, place), (j, b, _) in product(places, ops):
                 if i != j:
                     there = self.moves[j, b, k].first
-                    yield (
-                        (i, a, j, b, k),
-                        motion.empty_travel(self.case.cranes[k - 1], place, there),
-                    )
+                    way = motion.empty_travel(self.case.cranes[k - 1], place, there)
+                    wait = rules.start_stand(self.case, k - 1).end if i == START else 0.0
+                    yield (i, a, j, b, k), way._replace(seconds=wait + way.seconds)
 
     def _clashes(self) -> Iterator[Clash]:
         for left_crane, right_crane in combinations(self.cranes, 2):
@@ -107,18 +110,28 @@ class ModelData:
                 if forward is not None and back is not None:
                     yield Clash(left, right, forward, back)
 
+    def all_ready(self) -> float:
+        """When the last container or crane becomes ready."""
+        return max(
+            *(rules.release_time(self.case, move) for move in self.moves.values()),
+            *(rules.start_stand(self.case, k - 1).end for k in self.cranes),
+        )
+
     def longest_schedule(self) -> float:
         """No schedule that starts everything as early as its orders allow ends later than this.
 
-        Its last operation ends a chain of lags that meets each operation at most once.
+        Its last operation ends a chain of lags from a ready time, with each operation at most once.
         """
         wait = dict.fromkeys(self.moves, 0.0)  # beyond an operation's own duration
-        for (_, _, j, b, k), travel in self.arcs.items():
-            wait[j, b, k] = max(wait[j, b, k], travel.seconds, self.ready[j, b, k])
+        total = self.all_ready()
+        for (i, _, j, b, k), travel in self.arcs.items():
+            seconds = travel.seconds - (
+                rules.start_stand(self.case, k - 1).end if i == START else 0
+            )
+            wait[j, b, k] = max(wait[j, b, k], seconds, self.cleared[j, b, k] - total)
         for left, right, left_first, right_first in self.clashes:
             wait[right] = max(wait[right], left_first - self.moves[left].duration)
             wait[left] = max(wait[left], right_first - self.moves[right].duration)
-        total = 0.0
         for j in self.containers:
             drives = [
                 self.approach(i, j, m) for i in (START, *self.containers) for m in self.trucks

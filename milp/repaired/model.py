@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from milp.repaired import assignment, cranes, objectives, trucks
+from milp.repaired import assignment, cranes, giving_way, objectives, trucks, windows
 from milp.repaired.data import ModelData
 from milp.repaired.variables import add_variables
 from milp.rows import Family, Model, add_family
@@ -13,6 +13,7 @@ from yardkit.errors import InputError
 # The model has about 9 g H² binaries and as many rows for each pair of cranes.
 MAX_CRANE_CONTAINERS = 250
 MAX_TRUCK_CONTAINERS = 1_000
+MAX_CHARGED_CONTAINERS = 30  # the charge takes up to 6 H³ rows
 
 FAMILIES: tuple[Family, ...] = (
     objectives.eq02_empty_travel,
@@ -34,11 +35,28 @@ FAMILIES: tuple[Family, ...] = (
     trucks.unload_before_loading,
     assignment.rail_ends,
     cranes.precedence,
+    windows.ready_times,
+    windows.deadlines,
+    giving_way.giving_way,
     objectives.crane_load,
 )
 
 
+def obstacle(case: Case) -> str | None:
+    """Why the model cannot state this case's objectives, or None if it can."""
+    if case.is_charged and len(case.cranes) > 2:
+        return "the model charges for giving way with at most two cranes"
+    if case.is_charged and len(case.cranes) == 2 and len(case.containers) > MAX_CHARGED_CONTAINERS:
+        return f"the model charges for giving way with at most {MAX_CHARGED_CONTAINERS} containers"
+    return None
+
+
 def require_buildable(case: Case) -> None:
+    if reason := obstacle(case):
+        raise InputError(
+            f"{case}: {reason}. Use --give-way free, or `cranefront gap` for the best known "
+            "charged front with proven bounds"
+        )
     for noun, count, most in (
         ("cranes", len(case.cranes), MAX_CRANE_CONTAINERS),
         ("trucks", len(case.trucks), MAX_TRUCK_CONTAINERS),

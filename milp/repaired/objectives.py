@@ -12,14 +12,16 @@ OBJECTIVE_VARIABLES: dict[Objective, str] = {"makespan": "Cmax", "empty_travel":
 
 
 def eq02_empty_travel(model: Model, data: ModelData) -> Iterator[Row]:
-    """T = Σ u · the gantry's time on that arc."""
-    yield (), sum(way.gantry_seconds * model.u[arc] for arc, way in data.arcs.items()) == model.T
+    """T = Σ u · the gantry's time on that arc, + Σ G if giving way is charged."""
+    travel = sum(way.gantry_seconds * model.u[arc] for arc, way in data.arcs.items())
+    yield (), travel + sum(model.G.values()) == model.T
 
 
 def eq03_energy(model: Model, data: ModelData) -> Iterator[Row]:
     """W = W_R + W_T: the cranes loaded and empty, and the trucks loaded and empty."""
     cranes = sum(move.energy * model.does[op] for op, move in data.moves.items())
     cranes += sum(way.energy * model.u[arc] for arc, way in data.arcs.items())
+    cranes += sum(data.case.cranes[k - 1].gantry_power_empty * g for (_, k), g in model.G.items())
     trucks = sum(data.truck(m).power * data.haul(i, m) * z for (i, m), z in model.z.items())
     trucks += sum(
         data.truck(m).power * data.approach(i, j, m) * v for (i, j, m), v in model.v.items()

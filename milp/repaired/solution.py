@@ -50,7 +50,7 @@ def read_choices(model: Model, value: Value) -> Choices:
 
 
 def earliest_operations(data: ModelData, choices: Choices) -> list[Operation] | None:
-    """Everything as early as the choices allow. None if they contradict each other."""
+    """Everything as early as the choices allow. None if they conflict, or miss a deadline."""
     graph = nx.MultiDiGraph()
     for op in choices.ops.values():
         graph.add_edge(_ORIGIN, op, weight=-data.ready[op])
@@ -62,7 +62,10 @@ def earliest_operations(data: ModelData, choices: Choices) -> list[Operation] | 
         distance = nx.single_source_bellman_ford_path_length(graph, _ORIGIN)
     except nx.NetworkXUnbounded:
         return None
-    return _operations(data, choices.trucks, {op: 0 - distance[op] for op in choices.ops.values()})
+    starts = {op: 0 - distance[op] for op in choices.ops.values()}
+    if any(start > data.latest[op] for op, start in starts.items()):
+        return None
+    return _operations(data, choices.trucks, starts)
 
 
 def stated_starts(model: Model, value: Value) -> dict[Op, float]:

@@ -34,9 +34,11 @@ def checker_of(matrix: Matrix) -> Callable[[Floats], Schedule]:
 def stated_schedule(model: Model, value: Value) -> Schedule:
     """The checked schedule. A ScheduleError if it breaks a rule or misstates an objective."""
     schedule = check_schedule(model.data.case, stated_operations(model, value))
-    makespan, *others = (value(model.component(name)) for name in OBJECTIVE_VARIABLES.values())
-    # Cmax is only an upper bound, unless it was minimised.
-    if faults := false_claims(schedule, [min(makespan, schedule.makespan), *others]):
+    claims = [value(model.component(name)) for name in OBJECTIVE_VARIABLES.values()]
+    # Cmax is only an upper bound unless it was minimised, and so are T and W where they hold G.
+    for column in range(3 if len(model.G) else 1):
+        claims[column] = min(claims[column], schedule.values[column])
+    if faults := false_claims(schedule, claims):
         raise ScheduleError(*faults)
     return schedule
 

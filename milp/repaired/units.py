@@ -6,6 +6,7 @@ from milp.repaired.data import ModelData
 from milp.repaired.objectives import OBJECTIVE_VARIABLES
 from milp.solvers.matrix import Matrix
 from milp.solvers.scaling import power_of_two, with_inferred_units
+from railyard import interference, motion
 from yardkit.arrays import Floats
 
 # An objective's size is at least this many units, so that a solver's 1e-6 is far below any step.
@@ -26,10 +27,25 @@ def objective_sizes(data: ModelData) -> Floats:
         for i in data.containers
         for m in data.trucks
     ]
-    costs = np.array([*data.arcs.values(), *work.values(), *hauls])
+    costs = np.array([*data.arcs.values(), *work.values(), *hauls, *_first_pushes(data)])
     least = np.where(costs > 0, costs, np.inf).min(axis=0)
     sizes = np.max([floor, least, LEAST_SHARE * costs.max(axis=0)], axis=0)
     return np.where(np.isfinite(sizes), sizes, 1.0)
+
+
+def _first_pushes(data: ModelData) -> list[tuple[float, float, float]]:
+    """What it costs to push a crane from its start, where that is charged."""
+    case = data.case
+    pushes = [
+        (crane, interference.push(case, move, k, motion.start_position(case, k).x))
+        for k, crane in enumerate(case.cranes if case.is_charged else ())
+        for move in data.moves.values()
+        if move.crane != k
+    ]
+    return [
+        (0.0, metres / c.gantry_speed, metres / c.gantry_speed * c.gantry_power_empty)
+        for c, metres in pushes
+    ]
 
 
 def variable_units(matrix: Matrix) -> Floats:
@@ -39,5 +55,6 @@ def variable_units(matrix: Matrix) -> Floats:
     units = np.where(matrix.is_integer, 1.0, np.nan)
     for times in (model.S, model.C, model.S_truck, model.C_truck):
         units[matrix.columns(times.values())] = of_objectives[0]
+    units[matrix.columns(model.G.values())] = of_objectives[1]
     units[matrix.columns(map(model.component, OBJECTIVE_VARIABLES.values()))] = of_objectives
     return with_inferred_units(matrix, np.where(matrix.is_integer, 1.0, units))

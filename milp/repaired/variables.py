@@ -3,6 +3,7 @@
 import pyomo.environ as pyo
 
 from milp.repaired.data import START, ModelData
+from milp.repaired.giving_way import END
 from milp.rows import Model
 
 
@@ -25,6 +26,10 @@ def add_variables(model: Model, data: ModelData) -> None:
     model.S_truck = pyo.Var(containers, trucks, bounds=times)  # the drop onto truck m begins
     model.C_truck = pyo.Var(containers, trucks, bounds=times)  # the lift off it ends
     model.Cmax = pyo.Var(bounds=times)
+    # The gantry seconds for which crane k gives way before container j, or after its last (0).
+    can_be_charged = data.case.is_charged and len(cranes) > 1
+    legs = [(j, k) for j in (END, *containers) for k in cranes if can_be_charged]
+    model.G = pyo.Var(legs, domain=pyo.NonNegativeReals)
     model.T = pyo.Var(domain=pyo.NonNegativeReals)
     model.W = pyo.Var(domain=pyo.NonNegativeReals)
 
