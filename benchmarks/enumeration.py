@@ -4,9 +4,10 @@ It appends every legal operation in turn. A branch is cut only when it misses a 
 point matches its objectives so far, with the least energy of the remaining operations added.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from frontsearch.rivals import Rivals, add, is_beaten, new_rivals
 from railyard.case import Case
 from railyard.front import non_dominated_rows
 from railyard.tables import DIRECT, PICK, RELEASE, Tables, tables_of
@@ -16,9 +17,16 @@ from yardkit.borrow import borrow
 from yardkit.compiled import kernel, lean
 
 
+class Rivals(NamedTuple):
+    """The points known so far."""
+
+    values: Floats
+    size: Indices  # one number
+
+
 def enumerate_front(case: Case) -> Floats:
     """The objective values of the exact front, for one or two cranes; none if it is infeasible."""
-    tables, front = tables_of(case), new_rivals(100_000)
+    tables, front = tables_of(case), Rivals(np.zeros((100_000, 3)), np.zeros(1, np.int64))
     cheapest = np.where(tables.moves["allowed"], tables.moves["energy"], np.inf).min(axis=2)
     least = np.minimum(cheapest[:, DIRECT], cheapest[:, PICK] + cheapest[:, RELEASE])
     owed = np.column_stack([least, cheapest[:, RELEASE]])
@@ -86,3 +94,31 @@ def _is_legal(
 def _take_back(line: Timeline, stage: Indices) -> None:
     stage[latest(line)["container"]] = 1 if latest(line)["kind"] == RELEASE else 0
     undo(line)
+
+
+@lean
+def is_beaten(rivals: Rivals, makespan: float, empty_travel: float, energy: float) -> bool:
+    values = rivals.values
+    for row in range(rivals.size[0]):
+        if (
+            values[row, 0] <= makespan
+            and values[row, 1] <= empty_travel
+            and values[row, 2] <= energy
+        ):
+            return True
+    return False
+
+
+@lean
+def add(rivals: Rivals, makespan: float, empty_travel: float, energy: float) -> None:
+    """Add a point unless it is matched, and drop those that it matches."""
+    if is_beaten(rivals, makespan, empty_travel, energy):
+        return
+    values, kept = rivals.values, 0
+    for row in range(rivals.size[0]):
+        if values[row, 0] < makespan or values[row, 1] < empty_travel or values[row, 2] < energy:
+            for j in range(3):
+                values[kept, j] = values[row, j]
+            kept += 1
+    values[kept, 0], values[kept, 1], values[kept, 2] = makespan, empty_travel, energy
+    rivals.size[0] = kept + 1

@@ -8,16 +8,17 @@ from pathlib import Path
 
 from instances.files import read_front
 from instances.writing import is_csv, write_front
+from railyard.bounds import Bounds
 from railyard.front import Front
 from railyard.proof import ProofRequest
 from yardkit.errors import CranefrontError, InputError, ScheduleError
-from yardkit.files import PathLike, require_writable
+from yardkit.files import PathLike, replace_file, require_writable
 
 _log = logging.getLogger("cranefront")
 
-# Raise this when the meaning of a method's saved progress changes, such as how it numbers
-# assignments. Older files then still resume, from their points alone.
-PROGRESS_LAYOUT = 1
+# Raise a method's number when the meaning of its saved progress changes. Older files then still
+# resume, from their points and bounds.
+PROGRESS_LAYOUTS = {"milp": 1, "search": 2}
 
 
 class Checkpoint:
@@ -30,7 +31,7 @@ class Checkpoint:
 
     def save(self, front: Front) -> None:
         if front.progress is not None:
-            progress = {**front.progress, "layout": PROGRESS_LAYOUT}
+            progress = {**front.progress, "layout": PROGRESS_LAYOUTS[front.run["method"]]}
             front = replace(front, progress={**progress, "seal": _seal(front, progress)})
         write_front(front, self._path)
 
@@ -41,8 +42,11 @@ class Checkpoint:
             if front.status == "complete":
                 self._path.unlink()
 
-    def load(self, request: ProofRequest, method: str) -> Front | None:
-        """The saved front, if it is the answer to the same question. None if there is no file."""
+    def load(self, request: ProofRequest, method: str, *, is_chosen: bool) -> Front | None:
+        """The saved front, if it is the answer to the same question. None if there is no file.
+
+        Unless the user has chosen the method, it may differ from the saved one.
+        """
         if not self._path.exists():
             _log.warning("There is no %s to resume, so the proof starts afresh.", self._path)
             return None
@@ -55,7 +59,7 @@ class Checkpoint:
                 f"cannot resume {self._path}: it belongs to another case, {front.case}"
             )
         settings = {
-            "method": (front.run.get("method"), method),
+            "method": (front.run.get("method") if is_chosen else method, method),
             "objectives": (",".join(front.objectives), ",".join(request.objectives)),
             "resolution": (front.resolution, request.resolution),
         }
@@ -69,8 +73,18 @@ class Checkpoint:
         progress = dict(front.progress or {})
         if progress and progress.pop("seal", None) != _seal(front, progress):
             raise InputError(f"cannot resume {self._path}: it has been changed since it was saved")
-        is_current = progress.get("layout") == PROGRESS_LAYOUT
-        return replace(front, progress=progress if is_current else None)
+        front = _without_doubtful_claims(front)
+        is_current = (front.run.get("method"), progress.get("layout")) == (
+            method,
+            PROGRESS_LAYOUTS[method],
+        )
+        if front.progress and not is_current:
+            _log.warning(
+                "The progress in %s is of another method or release. Its points and bounds are "
+                "kept, and the proof starts again from them.",
+                self._path,
+            )
+        return replace(front, progress=progress if front.progress and is_current else None)
 
     def keep_unfinished(self) -> None:
         """Starting afresh must not wipe out a long run for the want of --resume."""
@@ -79,10 +93,24 @@ class Checkpoint:
         except CranefrontError:
             return
         if unfinished:
-            kept = self._path.replace(f"{self._path}.previous")
+            kept = Path(f"{self._path}.previous")
+            replace_file(self._path, kept)
             _log.warning(
                 "Starting afresh. The unfinished proof that was there is kept as %s.", kept
             )
+
+
+def _without_doubtful_claims(front: Front) -> Front:
+    """HiGHS was once given a case in its own units, and made false proofs in extreme ones."""
+    if front.status == "heuristic":
+        return replace(front, bounds=Bounds())
+    if front.run.get("method") == "milp":
+        from milp.exact.loop import is_sound
+
+        if not is_sound(front):
+            _log.warning("The saved proof is not safe in this case's units, so it is made again.")
+            return replace(front, status="partial", progress=None, bounds=Bounds())
+    return front
 
 
 def _seal(front: Front, progress: dict[str, object]) -> str:

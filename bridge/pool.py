@@ -13,7 +13,8 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from yardkit.errors import CranefrontError, InputError, SolverError
+from yardkit.cluster import connected_to, remote_failures
+from yardkit.errors import SolverError
 from yardkit.watch import Watch
 from yardkit.workers import process_count
 
@@ -21,8 +22,6 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 Function = Callable[[Any, Watch], Any]
 Finished = Generator[tuple[int, Any], None, None]  # the task's index, and its result
-
-CONNECT_SECONDS = 10
 
 
 def perform_each(
@@ -88,35 +87,14 @@ def _serve_parent() -> None:
 
 
 def _on_cluster(function: Function, tasks: Sequence[Any], scheduler: str, watch: Watch) -> Finished:
-    """Dask gives the tasks of a lost worker to another."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: install the extra with pip install '.[cluster]'"
-        ) from None
-    try:
-        client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
-    with client:
-        if not client.nthreads():
-            logging.getLogger("cranefront").warning(
-                "The scheduler has no workers yet. Waiting for one."
-            )
+    with connected_to(scheduler) as client:
         # Dask would take a tuple among the arguments apart, but leaves a partial alone.
         futures = {
             client.submit(partial(_unwatched, function, task), pure=False, priority=-n): n
             for n, task in enumerate(tasks)
         }
-        try:
+        with remote_failures("Run the command again to go on"):
             yield from _as_finished(futures, watch)
-        except CranefrontError:
-            raise
-        except Exception as error:  # whatever a remote machine can raise
-            raise SolverError(
-                f"the cluster failed ({error!r}). Run the command again to go on"
-            ) from None
 
 
 def _as_finished(futures: dict[Any, int], watch: Watch) -> Finished:

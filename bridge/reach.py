@@ -3,15 +3,21 @@
 import math
 from typing import NamedTuple
 
-from frontsearch.problem import MAX_CONTAINERS, obstacle
+from frontsearch.completions import table_bytes
+from frontsearch.problem import MAX_CONTAINERS, may_yield_in_a_circle
+from frontsearch.reach import is_quay_makespan, needs_table, obstacle
 from railyard import motion
 from railyard.case import Case
+from railyard.schedule import OBJECTIVES, Objective
+
+METHODS = ("auto", "milp", "search")
+MILP_CONTAINERS = 20  # beyond these, no model is built
 
 
 class Size(NamedTuple):
     """Time grows with the number of ways to give every container its cranes, more than with H."""
 
-    assignments: int
+    assignments: float
     containers: int
 
     def is_within(self, limit: "Size") -> bool:
@@ -21,44 +27,77 @@ class Size(NamedTuple):
 class Reach(NamedTuple):
     """The largest sizes that a method proves within about so long."""
 
-    moments: Size  # quicker than loading the search that would give it a start
+    moments: Size  # quicker than loading `improve`, which would give it a start
     a_minute: Size
     an_hour: Size
     days: Size
 
 
-REACH = {
-    "milp": Reach(Size(4**4, 7), Size(9**5, 7), Size(4**8, 15), Size(4**9, 15)),
-    "search": Reach(Size(4**6, 7), Size(4**11, 20), Size(4**13, 20), Size(4**15, MAX_CONTAINERS)),
-}
-_SMALLEST = Size(9**3, 4)
+_MILP = Reach(Size(4**4, 7), Size(9**5, 7), Size(4**8, 15), Size(4**9, 15))
+_SEARCH = Reach(Size(4**8, 12), Size(4**15, 18), Size(4**17, 20), Size(4**20, 22))
+_SEARCH_WITH_CIRCLES = Reach(Size(9**5, 7), Size(9**6, 9), Size(9**8, 11), Size(9**9, 13))
+_SEARCH_AT_A_QUAY = Reach(*(Size(math.inf, count) for count in (30, 30, 35, MAX_CONTAINERS)))
+_SMALLEST = Size(9**3, 4)  # The MILP proves these before the search is compiled.
 _MOST_TRUCKS = 16
 
 
-def size_of(case: Case) -> Size:
-    first = range(min(len(case.containers), 64))  # that many are far beyond any limit already
-    return Size(math.prod(len(motion.ways_of(case, i)) for i in first), len(case.containers))
+class Prospect(NamedTuple):
+    """A case's size for one method, and that method's reach."""
+
+    size: Size
+    reach: Reach
+
+    def is_within(self, time: str) -> bool:
+        return self.size.is_within(getattr(self.reach, time))
 
 
-def is_hopeless(case: Case, method: str) -> bool:
-    return not size_of(case).is_within(REACH[method].days)
+def prospect_of(case: Case, method: str, objectives: tuple[Objective, ...]) -> Prospect:
+    size = _size_of(case)
+    if method == "milp":
+        return Prospect(size, _MILP)
+    # Each truck beyond two multiplies the ways to make a relay.
+    size = size._replace(
+        assignments=size.assignments * max(len(case.trucks) / 2, 1) ** min(size.containers, 64)
+    )
+    if obstacle(case, objectives) is not None:
+        return Prospect(Size(math.inf, size.containers), _SEARCH)
+    if may_yield_in_a_circle(case, objectives):
+        return Prospect(size, _SEARCH_WITH_CIRCLES)
+    return Prospect(size, _SEARCH_AT_A_QUAY if is_quay_makespan(case, objectives) else _SEARCH)
 
 
-def milp_setup_seconds(case: Case) -> float:
-    """A generous guess at building and screening the model, which cannot be cut short."""
+def fastest_method(case: Case, objectives: tuple[Objective, ...]) -> str:
+    """The search, except where the MILP's treatment of many trucks puts it well ahead."""
+    milp, search = (prospect_of(case, method, objectives) for method in ("milp", "search"))
+    is_ahead = any(milp.is_within(time) > search.is_within(time) for time in ("a_minute", "days"))
+    return "milp" if is_ahead else "search"
+
+
+def exact_method_for(case: Case, objectives: tuple[Objective, ...] = OBJECTIVES) -> str | None:
+    """For a reference front. None where no method will get far in a few minutes."""
+    if len(case.trucks) > _MOST_TRUCKS:
+        return None
+    if _size_of(case).is_within(_SMALLEST):
+        return "milp"
+    method = fastest_method(case, objectives)
+    # The search's coarse rounds give better bounds than the relaxation long before it is done.
+    time = "a_minute" if method == "milp" else "an_hour"
+    return method if prospect_of(case, method, objectives).is_within(time) else None
+
+
+def setup_seconds(
+    case: Case, method: str, objectives: tuple[Objective, ...], workers: int
+) -> float:
+    """A generous guess at the work before a proof has anything to show."""
+    if method == "search":
+        return 5e-9 * table_bytes(case) / min(workers, 4) if needs_table(case, objectives) else 0.0
     containers, cranes, trucks = len(case.containers), len(case.cranes), len(case.trucks)
     operations = containers * cranes * (3 if trucks else 1)
     building = 2e-4 * (operations**2 + 2 * containers**2 * trucks)
-    return building + min(1.3e-6 * containers * size_of(case).assignments, 3.0)
+    return building + min(1.3e-6 * containers * _size_of(case).assignments, 3.0)
 
 
-def exact_method_for(case: Case) -> str | None:
-    """The MILP for the smallest cases, the search beyond them, and None where neither will do."""
-    size = size_of(case)
-    if len(case.trucks) > _MOST_TRUCKS:
-        return None
-    if size.is_within(_SMALLEST):
-        return "milp"
-    if size.is_within(REACH["search"].a_minute) and obstacle(case) is None:
-        return "search"
-    return "milp" if size.is_within(REACH["milp"].a_minute) else None
+def _size_of(case: Case) -> Size:
+    first = range(min(len(case.containers), 64))  # that many are far beyond any limit already
+    ways = math.prod(len(motion.ways_of(case, i)) for i in first)
+    return Size(float(ways), len(case.containers))

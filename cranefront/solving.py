@@ -37,7 +37,7 @@ Objectives = str | Iterable[str] | None
 def exact_front(
     case: CaseLike,
     *,
-    method: str = "milp",
+    method: str = "auto",
     objectives: Objectives = None,
     resolution: float = DEFAULT_RESOLUTION,
     time_limit: float | None = None,
@@ -49,37 +49,47 @@ def exact_front(
     solver: str = "highs",
     model: Any = None,
     confirm: bool = False,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Front:
     """The exact front: `complete` if proven, otherwise `partial` with valid lower bounds.
 
+    method: `milp`, `search`, or `auto` for the faster of the two on this case.
     output: a file that gets the front, and the progress every few seconds for `resume`.
     start: known schedules. By default the improve search supplies them.
     plain, solver, model: the MILP unstrengthened, on another Pyomo solver, or as you changed it.
     confirm: prove a complete MILP front a second time, by the search.
+    scheduler: the address of a Dask scheduler, on whose workers the search runs.
     """
     watch = Watch(time_limit, progress)
     from bridge.checkpoint import Checkpoint
     from bridge.exact import confirm_by_search, prove_front
-    from frontsearch.problem import require_provable
+    from frontsearch.reach import require_provable
 
     case = read_case(case)
     options = {"plain": plain, "solver": solver, "model": model}
-    if method == "search" and (plain or solver != "highs" or model is not None or confirm):
+    wants_milp = plain or solver != "highs" or model is not None or confirm
+    if method == "search" and wants_milp:
         raise InputError("plain, solver, model and confirm belong to the method milp")
+    if scheduler is not None and (method == "milp" or wants_milp):
+        raise InputError("scheduler belongs to the method search")
+    if method == "auto" and (wants_milp or scheduler is not None):
+        method = "milp" if wants_milp else "search"
     if model is not None and (resume or confirm or (start := tuple(start))):
         raise InputError("a changed model cannot be resumed, confirmed or given a start")
     if resume and output is None:
         raise InputError("resume needs the output file of the earlier run")
     if confirm:
-        require_provable(case)
+        require_provable(case, parse_objectives(objectives))
     known = tuple(check_schedule(case, schedule.operations) for schedule in start)
     request = ProofRequest(
         case, parse_objectives(objectives), resolution, known, worker_count(workers), watch
     )
     checkpoint = None if output is None else Checkpoint(output)
     with watch.catching_ctrl_c():
-        front = prove_front(request, method, checkpoint=checkpoint, resume=resume, **options)
+        front = prove_front(
+            request, method, checkpoint=checkpoint, resume=resume, scheduler=scheduler, **options
+        )
         if confirm and front.status == "complete":
             if checkpoint is not None:
                 checkpoint.save(front)

@@ -1,149 +1,181 @@
-"""The search as a whole: branches shared out among threads, and the front that they prove."""
+"""The search as a whole: a good front first, and then proofs at ever finer resolutions."""
 
-import itertools
 import math
-import threading
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, suppress
+from typing import Any
 
 import numpy as np
 
-from frontsearch.explorer import (
-    Bookmark,
-    Explorer,
-    bookmark_of,
-    branch_bound,
-    explore,
-    move_to,
-    new_explorer,
-    rivals_for,
-)
-from frontsearch.problem import problem_of, require_provable
+from frontsearch.cluster import Cluster
+from frontsearch.engine import Engine, Finds
+from frontsearch.parts import Part, spread, whole
+from frontsearch.reach import require_provable
+from frontsearch.sweep import Stopped
 from railyard.bounds import Bounds
 from railyard.front import DEFAULT_RESOLUTION, Front, corners_of, non_dominated, values_of
 from railyard.limits import VALUE_NOISE
-from railyard.proof import ProofRequest, Saver
-from railyard.replay import schedule_of_steps
-from railyard.schedule import columns_of
-from railyard.tables import tables_of
+from railyard.proof import ProofRequest, Saver, both
+from yardkit.arrays import Floats
+from yardkit.cluster import connected_to
 
-BRANCHES = 256  # about as many as this, where the case has that many assignments
-SLICE = 400_000  # states between looks at the clock
-MEMO_BYTES = 2 * 2**30  # for all threads together
-
-
-def search_front(request: ProofRequest) -> Front:
-    """The exact front by branch-and-bound. Refuses a case whose front it could not prove."""
-    require_provable(request.case)
-    search = _Search(request)
-    saver = Saver(request, search.front)
-    saver.save_if_due()
-    with ThreadPoolExecutor(request.workers) as pool:
-        threads = [pool.submit(search.work) for _ in range(request.workers)]
-        try:
-            while (state := wait(threads, timeout=0.2, return_when=FIRST_EXCEPTION)).not_done:
-                for thread in state.done:
-                    thread.result()
-                request.watch.report(f"Search: {len(search.points)} points", search.share_closed())
-                saver.save_if_due()
-        finally:
-            search.abandoned = True
-    for thread in threads:
-        thread.result()
-    return search.front()
+PILOT_WIDTHS = (8, 64)
+WIDTHS = (64, 256, 1_024, 4_096, 16_384)
+RENEWAL = 0.1  # A width is tried again while it renews this share of the front.
+# Each round costs about a third of the next, so a short proof is better off with few.
+FEW_ROUNDS, MANY_ROUNDS = (0.07,), (0.1, 0.04, 0.018)
+LARGE = 15  # containers
 
 
-class _Search:
+def search_front(request: ProofRequest, scheduler: str | None = None) -> Front:
+    """The exact front by dynamic programming. Refuses a case whose front it could not prove."""
+    require_provable(request.case, request.objectives)
+    proof = _Proof(request)
+    with ExitStack() as stack, suppress(Stopped):
+        stack.enter_context(closing(proof.engine.sweeper))
+        client = stack.enter_context(connected_to(scheduler)) if scheduler else None
+        proof.prepare()
+        if client is not None:
+            cluster = Cluster(client, proof.engine, proof.aim, request.watch)
+            proof.cluster = stack.enter_context(closing(cluster))
+        while not proof.is_complete:
+            proof.prove_round()
+    return proof.front()
+
+
+class _Proof:
     def __init__(self, request: ProofRequest) -> None:
-        self.request, self.problem = request, problem_of(request.case)
-        self.tables = tables_of(request.case)
+        self.request, self.saver = request, Saver(request, self.front)
+        self.engine = Engine(request.case, request.objectives, request.workers, request.watch)
+        self.cluster: Cluster | None = None
         # Being exact costs next to nothing, so only a coarser resolution than the default is used.
-        self.slack = request.resolution if request.resolution > DEFAULT_RESOLUTION else VALUE_NOISE
+        self.goal = request.resolution if request.resolution > DEFAULT_RESOLUTION else VALUE_NOISE
         self.points = non_dominated(request.known, request.objectives)
-        self.values = values_of(self.points)
-        self.assignments, self.states = request.earlier("assignments"), request.earlier("states")
-        saved = request.saved_progress.get("open")
-        branches = self._first_branches() if saved is None else [Bookmark(*b) for b in saved]
-        self.open = dict(enumerate(branches))
-        self.unclaimed = iter(list(self.open))
-        self.lock, self.abandoned = threading.Lock(), False
+        self.aim = values_of(self.points)
+        self.bounds = Bounds() if request.resume is None else request.resume.bounds
+        self.labels = request.earlier("labels")
+        saved = request.saved_progress
+        self.proven: float = saved.get("proven") or math.inf
+        self.round: float | None = saved.get("round")  # the resolution of `parts`
+        self.parts = [Part(*map(tuple, part)) for part in saved.get("parts", ())]
 
-    def work(self) -> None:
-        shrink = np.zeros(3)
-        shrink[columns_of(self.request.objectives)] = 1 / (1 + self.slack)
-        explorer = new_explorer(self.problem, shrink, MEMO_BYTES // max(self.request.workers, 2))
-        while not self._should_stop():
-            with self.lock:
-                branch = next(self.unclaimed, None)
-            if branch is None:
+    @property
+    def is_complete(self) -> bool:
+        return self.proven <= self.goal
+
+    def prepare(self) -> None:
+        """Fill the table, and find a good front. In a small case that is all the proof it needs."""
+        self.saver.save_if_due()
+        for width in PILOT_WIDTHS:
+            if self._explore(width).is_exhaustive:
                 return
-            move_to(explorer, self.open[branch])
-            while branch in self.open and not self._should_stop():
-                explore(explorer, *rivals_for(explorer, self.values), SLICE)
-                self._publish(branch, explorer)
+        self.aim = values_of(self.points)
+        self.engine.aim_at(self.aim)
+        self._report("filling the table")
+        self.engine.fill_table()
+        self.bounds = both(self.bounds, Bounds(planes=self.engine.planes()))
+        for width in WIDTHS if self.round is None else ():
+            while len(self._explore(width).schedules) > RENEWAL * len(self.points):
+                if self.is_complete:
+                    return
+            corners = self._corners(VALUE_NOISE)
+            if not self.is_complete and self.engine.has_bottleneck(corners, width // 16):
+                self._note_proof(VALUE_NOISE, corners)
+            if self.is_complete or width >= 2 ** len(self.request.case.containers):
+                return
+
+    def prove_round(self) -> None:
+        """Find every efficient schedule that the points do not match within the resolution.
+
+        New points count without that margin, so the result does not depend on the parts' order.
+        """
+        case = self.request.case
+        if self.round is None or not self.parts:
+            self.round, self.parts = self._next_resolution(), [whole(len(case.containers))]
+        resolution, earlier, known = self.round, self._corners(self.round), set(self.points)
+
+        def corners() -> Floats:
+            new = values_of(point for point in self.points if point not in known)
+            return np.vstack([earlier, new / (1 + VALUE_NOISE)])
+
+        if self.cluster is None:
+            results = self._exhaust_each(corners)
+        else:
+            self.parts = spread(self.parts, 2 * self.cluster.threads(), case, self.points)
+            results = self.cluster.exhaust_each(self.parts, corners)
+        aim = f"proving {max(resolution, self.request.resolution):g}"
+        self._report(aim)
+        self.saver.save_if_due()
+        for part, finds in results:
+            self._take(finds)
+            self.parts.remove(part)
+            self.parts += finds.halves
+            if self.parts:
+                self._report(f"{aim}, {len(self.parts)} parts to go")
+                self.saver.save_if_due()
+        self._note_proof(resolution, corners())
 
     def front(self) -> Front:
-        request = self.request
-        with self.lock:
-            points, branches = self.points, list(self.open.values())
-        floors = [branch_bound(self.problem, bookmark) for bookmark in branches]
-        corners = corners_of(values_of(points), request.objectives, self.slack)
-        run = {
+        request, progress = self.request, None
+        run: dict[str, Any] = {
             "method": "search",
             "workers": request.workers,
-            "assignments": self.assignments,
-            "states": self.states,
+            "labels": self.labels,
             "seconds": request.seconds,
         }
-        if branches:
-            run["open"] = f"{1 - self.share_closed():.1%} of the ways to assign the containers"
+        if not self.is_complete:
+            proven = run["proven_resolution"] = self.proven if self.proven < math.inf else None
+            run["open"] = (
+                f"what lies within {proven:.1%} of these points"
+                if proven
+                else "everything above the bounds"
+            )
+            parts = [[list(ranks) for ranks in part] for part in self.parts]
+            progress = {"proven": proven, "round": self.round, "parts": parts}
         return Front(
             case=request.case,
-            points=points,
-            status="partial" if branches else "complete",
+            points=self.points,
+            status="complete" if self.is_complete else "partial",
             objectives=request.objectives,
             resolution=request.resolution,
-            bounds=Bounds(corners + corners_of(floors, request.objectives, VALUE_NOISE)),
+            bounds=self.bounds,
             run=run,
-            progress={"open": [list(bookmark) for bookmark in branches]} if branches else None,
+            progress=progress,
         )
 
-    def share_closed(self) -> float:
-        """Of all assignments, by number. The rest may take more or less than its share of time."""
-        counts = self.problem.way_counts.tolist()
-        shares = [1 / math.prod(counts[:level]) for level in range(len(counts) + 1)]
-        with self.lock:
-            return 1 - sum(
-                shares[top] - sum(c * shares[i + 1] for i, c in enumerate(choices) if i >= top)
-                for top, choices, _ in self.open.values()
-            )
+    def _explore(self, width: int) -> Finds:
+        self._report("looking for schedules")
+        finds = self.engine.explore(self._corners(VALUE_NOISE), width)
+        self._take(finds)
+        if finds.is_exhaustive:
+            self._note_proof(VALUE_NOISE, self._corners(VALUE_NOISE))
+        else:
+            self.saver.save_if_due()
+        return finds
 
-    def _first_branches(self) -> list[Bookmark]:
-        counts = self.problem.way_counts.tolist()
-        top = 0
-        while top < len(counts) - 3 and math.prod(counts[:top]) < BRANCHES:
-            top += 1
-        return [Bookmark(top, list(c), []) for c in itertools.product(*map(range, counts[:top]))]
+    def _exhaust_each(self, corners: Callable[[], Floats]) -> Iterator[tuple[Part, Finds]]:
+        while self.parts:
+            yield self.parts[-1], self.engine.exhaust(corners(), self.parts[-1])
 
-    def _should_stop(self) -> bool:
-        return self.abandoned or self.request.watch.should_stop()
+    def _next_resolution(self) -> float:
+        watch = self.request.watch
+        may_be_stopped = watch.remaining < 50 * watch.elapsed
+        is_large = len(self.request.case.containers) >= LARGE
+        rounds = MANY_ROUNDS if is_large or may_be_stopped else FEW_ROUNDS
+        return next((r for r in rounds if 2 * self.goal <= r < self.proven), self.goal)
 
-    def _publish(self, branch: int, explorer: Explorer) -> None:
-        """Finds and the bookmark change together, so that any snapshot can be resumed."""
-        place, request = explorer.place[0], self.request
-        found = [
-            schedule_of_steps(
-                request.case, self.tables, explorer.finds[n, : explorer.find_sizes[n]]
-            )
-            for n in range(place["finds"])
-        ]
-        with self.lock:
-            if found:
-                self.points = non_dominated([*self.points, *found], request.objectives)
-                self.values = values_of(self.points)
-            self.assignments += int(place["assignments"])
-            self.states += int(place["states"])
-            place["assignments"] = place["states"] = 0
-            if (bookmark := bookmark_of(explorer)) is None:
-                del self.open[branch]
-            else:
-                self.open[branch] = bookmark
+    def _corners(self, resolution: float) -> Floats:
+        return values_of(self.points) / (1 + resolution)
+
+    def _take(self, finds: Finds) -> None:
+        self.labels += finds.labels
+        if finds.schedules:
+            self.points = non_dominated([*self.points, *finds.schedules], self.request.objectives)
+
+    def _note_proof(self, resolution: float, corners: Floats) -> None:
+        self.proven, proven = resolution, Bounds(corners_of(corners, self.request.objectives))
+        self.bounds = proven if resolution == VALUE_NOISE else both(self.bounds, proven)
+
+    def _report(self, doing: str) -> None:
+        proven = f", proven at resolution {self.proven:g}" if self.proven < math.inf else ""
+        self.request.watch.report(f"Search: {len(self.points)} points{proven}; {doing}")

@@ -3,74 +3,71 @@
 from itertools import product
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from railyard import interference, motion
 from railyard.case import Case
-from railyard.precedence import precedence_graph
-from railyard.tables import Records, record, tables_of
-from yardkit.arrays import Flags, Floats, Indices
-from yardkit.errors import InputError
+from railyard.schedule import OBJECTIVES, Objective
+from railyard.tables import DIRECT, PICK, RELEASE, Records, record
+from yardkit.arrays import Floats, Indices
 
-# A crane's table of completions has 2^operations rows.
-MAX_CONTAINERS = 20
+MAX_CONTAINERS = 62  # a set of them is the bits of one integer
 NONE = -1
 
-# Positions are indices into `xs` and `ys`. `haul_*` are the least that any truck needs for a pick.
-MOVE = record(
-    "duration energy ready lift drop x haul_metres haul_seconds haul_energy",
-    "container kind crane first_x last_x first_y last_y",
-)
-WAY = record(integers="first second")  # its moves; `second` is NONE for a direct way
-COST = record("seconds empty_travel energy")
+# `x` is where the move begins, and `haul` how many metres a pick's truck then has to drive.
+MOVE = record("duration energy earliest lift drop x last_x haul", "container kind crane")
+LINK = record("seconds empty_travel energy")
+# Seconds and energy for one metre. `longest_approach` is in seconds.
+TRUCK = record("x loaded_pace empty_pace loaded_energy empty_energy longest_approach")
 
 
 class Problem(NamedTuple):
+    """The last moves stand for the cranes' start positions. What does not count is zero."""
+
     moves: Records
-    ways: Records  # [level, choice]: each level decides one container
-    way_counts: Indices
+    move_at: Indices  # [container, kind, crane]; NONE where that is not allowed
+    link: Records  # [a, b] of LINK: b's crane travels empty from a to b
     lag: Floats  # [a, b]: b starts at least this long after a, if a is placed first; or −∞
-    precedes: Flags  # [a, b]: a must be placed before b
-    link: Records  # [a, b] of COST: empty travel from a to b. Row len(moves) + k is crane k's start
-    cranes: Records
+    outlasted: Floats  # [a, c]: a delays nothing that c does not, if c starts this much later
+    needs: Indices  # [container]: the set of those that must be delivered first
     trucks: Records
-    xs: Floats
-    ys: Floats
-    start_x: Indices
-    start_y: Indices
-    least_energy: Floats  # [level]: the least that the containers from this level on cost
-    least_seconds: Floats  # likewise, in crane time
+    yields: bool  # whether `lag` holds interference. If not, `untangle` adds it to whole orders
 
 
-def obstacle(case: Case) -> str | None:
-    """Why the search cannot prove this case's front, or None if it can."""
-    if len(case.containers) > MAX_CONTAINERS:
-        return f"the search handles at most {MAX_CONTAINERS} containers"
-    if len(case.cranes) > 2 and not _start_times_give_an_order(case):
-        return (
-            "with three or more cranes, each may have to give way to the next in a circle, "
-            "and the search would miss such schedules"
-        )
-    return None
+def problem_of(
+    case: Case, objectives: tuple[Objective, ...] = OBJECTIVES, *, yields: bool = True
+) -> Problem:
+    real = all_moves(case)
+    moves = real + [_parked(case, crane) for crane in range(len(case.cranes))]
+    records = np.array([_record(case, move) for move in moves], MOVE)
+    move_at = np.full((len(case.containers), len(motion.KINDS), len(case.cranes)), NONE, np.int64)
+    move_at[tuple(records[: len(real)][name] for name in ("container", "kind", "crane"))] = range(
+        len(real)
+    )
+    link = np.zeros((len(moves), len(real)), LINK)
+    for (i, a), (j, b) in product(enumerate(moves), enumerate(real)):
+        if a.crane == b.crane:
+            link[i, j] = motion.empty_travel(case.cranes[b.crane], a.last, b.first)
+    needs = np.array([sum(1 << i for i in earlier) for earlier in case.predecessors()], np.int64)
+    lag, trucks = _own_lags(records, link, needs), _trucks(case, records)
+    if yields:
+        lag[: len(real)] = np.maximum(lag[: len(real)], _yielding(case, records[: len(real)]))
+
+    if "makespan" not in objectives:
+        lag[:] = -np.inf
+        _erase(link, "seconds")
+        _erase(records, "duration", "earliest", "lift", "drop")
+        _erase(trucks, "loaded_pace", "empty_pace", "longest_approach")
+    if "empty_travel" not in objectives:
+        _erase(link, "empty_travel")
+    if "energy" not in objectives:
+        _erase(link, "energy")
+        _erase(records, "energy")
+        _erase(trucks, "loaded_energy", "empty_energy")
+    return Problem(records, move_at, link, lag, _outlasted(lag), needs, trucks, yields)
 
 
-def require_provable(case: Case) -> None:
-    if reason := obstacle(case):
-        raise InputError(
-            f"the search cannot prove the front of {case}: {reason}. Use the method milp"
-        )
-
-
-def _start_times_give_an_order(case: Case) -> bool:
-    """If no operation ever gives way to one that starts later, appending reaches every schedule."""
-    moves = _all_moves(case)
-    lags = (interference.lag(case, a, b) for a, b in product(moves, repeat=2))
-    has_relays = any(move.kind != "direct" for move in moves)
-    return not has_relays and all(lag is None or lag > 0 for lag in lags)
-
-
-def _all_moves(case: Case) -> list[motion.Move]:
+def all_moves(case: Case) -> list[motion.Move]:
     return sorted(
         {
             move
@@ -81,109 +78,94 @@ def _all_moves(case: Case) -> list[motion.Move]:
     )
 
 
-def problem_of(case: Case) -> Problem:
-    moves, tables = _all_moves(case), tables_of(case)
-    starts = [motion.start_position(case, k) for k in range(len(case.cranes))]
-    places = starts + [place for move in moves for place in (move.first, move.last)]
-    xs, ys = (sorted(set(axis)) for axis in zip(*places, strict=True))
-    records = np.array([_record(case, move, xs, ys) for move in moves], MOVE)
-    link = np.array(
-        [
-            [tuple(motion.empty_travel(case.cranes[b.crane], place, b.first)) for b in moves]
-            for place in [a.last for a in moves] + starts
-        ],
-        COST,
-    )
-    precedes = _precedes(case, moves)
-    ways, way_counts = _ways(case, moves, records)
-    return Problem(
-        moves=records,
-        ways=ways,
-        way_counts=way_counts,
-        lag=_lags(case, moves, records, link, precedes),
-        precedes=precedes,
-        link=link,
-        cranes=tables.cranes,
-        trucks=tables.trucks,
-        xs=np.array(xs),
-        ys=np.array(ys),
-        start_x=np.array([xs.index(start.x) for start in starts], np.int64),
-        start_y=np.array([ys.index(start.y) for start in starts], np.int64),
-        least_energy=_least_from_level(
-            records["energy"] + records["haul_energy"], ways, way_counts
-        ),
-        least_seconds=_least_from_level(records["duration"], ways, way_counts),
-    )
+def interference_lags(case: Case) -> Floats:
+    """[a, b]: the lag if b gives way to a. It is −∞ for moves that never meet."""
+    moves = all_moves(case)
+    lags = [[interference.lag(case, a, b) for b in moves] for a in moves]
+    return np.nan_to_num(np.array(lags, float), nan=-np.inf)
 
 
-def _record(case: Case, move: motion.Move, xs: list[float], ys: list[float]) -> tuple[float, ...]:
-    metres = seconds = energy = 0.0
+def may_yield_in_a_circle(case: Case, objectives: tuple[Objective, ...]) -> bool:
+    """Whether a best schedule may be one that no order of appending operations reaches."""
+    if len(case.cranes) < 3 or "makespan" not in objectives:
+        return False
+    lags = interference_lags(case)
+    has_relays = any(move.kind != "direct" for move in all_moves(case))
+    return has_relays or bool((np.isfinite(lags) & (lags <= 0)).any())
+
+
+def time_grain(problem: Problem) -> float:
+    """A time of which every earliest start and end is a multiple; 0 if none is found."""
+    moves, trucks = problem.moves, problem.trucks
+    times = [problem.lag, problem.link["seconds"]]
+    times += [moves[name] for name in ("duration", "earliest", "lift", "drop")]
+    metres = np.concatenate([moves["x"], trucks["x"]]) - moves["x"][0]
+    times += [np.outer(metres, trucks[pace]) for pace in ("loaded_pace", "empty_pace")]
+    spans = np.unique(np.abs(np.concatenate([t[np.isfinite(t)] for t in times])))
+    spans = spans[spans > 1e-13 * spans[-1]]
+    for parts in range(1, 13) if len(spans) else ():
+        grains = spans * parts / spans[0]
+        if grains[-1] < 1e6 and np.abs(grains - grains.round()).max() < 1e-9:
+            return float(spans[0] / parts)
+    return 0.0
+
+
+def _parked(case: Case, crane: int) -> motion.Move:
+    place = motion.start_position(case, crane)
+    return motion.Move(NONE, "direct", crane, place, place, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+def _record(case: Case, move: motion.Move) -> tuple[float, ...]:
+    haul = 0.0
     if move.kind == "pick":
-        target_x = motion.position(case, *case.containers[move.container].target).x
-        metres = abs(target_x - move.last.x)
-        hauls = [(motion.drive_seconds(t, 0, metres, loaded=True), t.power) for t in case.trucks]
-        seconds, energy = min(s for s, _ in hauls), min(s * power for s, power in hauls)
+        haul = abs(motion.position(case, *case.containers[move.container].target).x - move.last.x)
     return (
         *(move.duration, move.energy, interference.earliest_start(case, move)),
-        *(move.lift, move.drop, move.last.x, metres, seconds, energy),
+        *(move.lift, move.drop, move.first.x, move.last.x, haul),
         *(move.container, motion.KINDS.index(move.kind), move.crane),
-        *(xs.index(move.first.x), xs.index(move.last.x)),
-        *(ys.index(move.first.y), ys.index(move.last.y)),
     )
 
 
-def _precedes(case: Case, moves: list[motion.Move]) -> Flags:
-    closure = nx.transitive_closure_dag(precedence_graph(case))
-    return np.array(
-        [
-            [
-                closure.has_edge(a.container, b.container)
-                or (a.container == b.container and (a.kind, b.kind) == ("pick", "release"))
-                for b in moves
-            ]
-            for a in moves
-        ]
-    )
+def _trucks(case: Case, moves: Records) -> Records:
+    trucks = np.zeros(len(case.trucks) if (moves["kind"] == PICK).any() else 0, TRUCK)
+    for m, truck in enumerate(case.trucks[: len(trucks)]):
+        x = motion.truck_start(case, m)
+        loaded, empty = 1 / truck.speed_loaded, 1 / truck.speed_empty
+        span = np.ptp([x, *moves["x"][moves["kind"] != DIRECT]])
+        trucks[m] = (x, loaded, empty, loaded * truck.power, empty * truck.power, span * empty)
+    return trucks
 
 
-def _lags(
-    case: Case,
-    moves: list[motion.Move],
-    records: Records,
-    link: Records,
-    precedes: Flags,
-) -> Floats:
-    lags = np.full((len(moves), len(moves)), -np.inf)
-    for (i, a), (j, b) in product(enumerate(moves), repeat=2):
-        if a.crane == b.crane:
-            # The gantry's time alone holds however many operations lie in between. The trolley's
-            # does not, since a trolley may be faster loaded than empty.
-            lags[i, j] = a.duration + link[i, j]["empty_travel"]
-        elif (lag := interference.lag(case, a, b)) is not None:
-            lags[i, j] = lag
-        if precedes[i, j]:
-            lags[i, j] = max(lags[i, j], a.duration + records[i]["haul_seconds"])
-    return lags
+def _own_lags(moves: Records, link: Records, needs: Indices) -> Floats:
+    """Within one crane, and through `after`."""
+    a, b = moves[:, None], moves[: link.shape[1]]
+    # The gantry's time holds however many operations lie in between. The trolley's does not,
+    # since a trolley may be faster loaded than empty.
+    lag = np.where(a["crane"] == b["crane"], a["duration"] + link["empty_travel"], -np.inf)
+    is_needed = (needs[b["container"]] >> a["container"].clip(min=0) & 1) & (a["container"] != NONE)
+    waits = (is_needed == 1) & (a["kind"] != PICK) & (b["kind"] != RELEASE)
+    return np.where(waits, np.maximum(lag, a["duration"]), lag)
 
 
-def _ways(case: Case, moves: list[motion.Move], records: Records) -> tuple[Records, Indices]:
-    """The containers whose way matters most come first, so that bounds bite early."""
-    index = {move: i for i, move in enumerate(moves)}
-    levels = []
-    for container in range(len(case.containers)):
-        choices = [
-            [index[move] for move in motion.moves_of(case, container, way)]
-            for way in motion.ways_of(case, container)
-        ]
-        levels.append(sorted(choices, key=lambda way: records["energy"][way].sum()))
-    levels.sort(key=lambda choices: -max(records["duration"][way].sum() for way in choices))
-    ways = np.zeros((len(levels), max(map(len, levels))), WAY)
-    for level, choices in enumerate(levels):
-        ways[level, : len(choices)] = [(*way, NONE)[:2] for way in choices]
-    return ways, np.array([len(choices) for choices in levels], np.int64)
+def _yielding(case: Case, moves: Records) -> Floats:
+    """Interference, and the lags that keep operations nearly in order of start time.
+
+    Any schedule can be listed by always taking the earliest operation that waits for none still
+    unlisted. Then b follows an a that starts later only if it waits for a, or for a successor of a.
+    """
+    a, b, lags = moves[:, None], moves, interference_lags(case)
+    shares_truck = (a["kind"] == RELEASE) & (b["kind"] == PICK)
+    for_truck = np.where(shares_truck, a["lift"] - (b["duration"] - b["drop"]), np.inf)
+    lead = np.minimum(np.where(np.isfinite(lags), lags, np.inf), for_truck)
+    listing = np.minimum(lead, a["duration"] + lead.min(axis=0)).clip(max=0.0)
+    return np.maximum(lags, listing)
 
 
-def _least_from_level(of_move: Floats, ways: Records, way_counts: Indices) -> Floats:
-    of_way = of_move[ways["first"]] + np.where(ways["second"] == NONE, 0, of_move[ways["second"]])
-    least = [of_way[level, :count].min() for level, count in enumerate(way_counts)]
-    return np.append(np.cumsum(least[::-1])[::-1], 0.0)
+def _outlasted(lag: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.array([np.where(np.isfinite(row), row - lag, -np.inf).max(axis=1) for row in lag])
+
+
+def _erase(records: Records, *names: str) -> None:
+    for name in names:
+        records[name] = 0

@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from railyard.bounds import Bounds
 from railyard.case import Case
 from railyard.front import DEFAULT_RESOLUTION, Front
 from railyard.schedule import OBJECTIVES, Objective, Schedule
@@ -70,3 +73,19 @@ class Saver:
         if save is not None and (began := watch.elapsed) >= self._due:
             save(self._snapshot())
             self._due = watch.elapsed + max(SECONDS_BETWEEN_SAVES, 30 * (watch.elapsed - began))
+
+
+def both(earlier: Bounds, later: Bounds) -> Bounds:
+    """What two proofs say together."""
+    old, new = np.array(earlier.corners), np.array(later.corners)
+    pieces = [
+        corner[None] if (old <= corner).all(axis=1).any() else np.maximum(old, corner)
+        for corner in new
+    ]
+    corners = np.unique(np.vstack(pieces), axis=0)
+    if len(corners) > len(new):
+        import moocore  # slow to load
+
+        corners = corners[moocore.is_nondominated(corners)]
+    planes = tuple(dict.fromkeys(earlier.planes + later.planes))
+    return Bounds(tuple((a, b, c) for a, b, c in corners.tolist()), planes)

@@ -11,6 +11,7 @@ from cranefront.commands.options import (
     Like,
     Objectives,
     OutputFile,
+    Scheduler,
     TimeLimit,
     Workers,
 )
@@ -20,8 +21,8 @@ def exact(
     case: CaseName,
     output: OutputFile,
     method: Annotated[
-        str, Option(metavar="NAME", help="milp, or search for larger cases.")
-    ] = "milp",
+        str, Option(metavar="NAME", help="milp, search, or auto for the faster one.")
+    ] = "auto",
     objectives: Objectives = None,
     resolution: Annotated[
         float, Option(metavar="R", help="Match every schedule within a factor 1 + R.")
@@ -32,6 +33,7 @@ def exact(
     confirm: Annotated[bool, Option("--confirm", help="Prove it again by the search.")] = False,
     plain: Annotated[bool, Option("--plain", help="The MILP with no strengthening.")] = False,
     solver: Annotated[str, Option(metavar="NAME", help="Another Pyomo solver.")] = "highs",
+    scheduler: Scheduler = None,
     like: Like = None,
 ) -> None:
     """Prove the Pareto front of a small case."""
@@ -49,6 +51,7 @@ def exact(
             plain=plain,
             solver=solver,
             confirm=confirm,
+            scheduler=scheduler,
             progress=progress,
         )
     say(front)
@@ -60,5 +63,5 @@ def exact(
             else "The search stopped before it could confirm it."
         )
     more = " Add --resume to go on." if front.progress is not None else ""
-    say(f"Wrote {output} after {front.run['seconds']:.1f} s ({method}).{more}")
+    say(f"Wrote {output} after {front.run['seconds']:.1f} s ({front.run['method']}).{more}")
     finish(interrupted=front.run["interrupted"])

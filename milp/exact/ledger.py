@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from milp.exact.subproblem import Result
-from milp.exact.zones import lie_within, split, whole_space
 from railyard.front import non_dominated, non_dominated_rows
 from railyard.schedule import Objective, Schedule, columns_of
+from railyard.zones import lie_within, split, whole_space
 from yardkit.arrays import Floats
 from yardkit.errors import SolverError
 

@@ -11,9 +11,9 @@ from milp.exact.deadlock import is_free_of_deadlock
 from milp.exact.routes import NOISE, Routings, reach_a_zone, routings_of
 from milp.exact.screening import Screen
 from milp.exact.waiting import with_waiting
-from milp.exact.zones import lie_within
 from milp.repaired.data import START, ModelData, Op
 from milp.solvers.matrix import Cut, Matrix, Query
+from railyard.zones import lie_within
 from yardkit.arrays import Floats
 
 CACHED_ASSIGNMENTS = 32

@@ -134,7 +134,13 @@ def test_a_gap_of_the_first_release_opens(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "method"),
-    [("paper-4", "milp"), ("threecranes-3", "milp"), ("paper-5", "search"), ("paper-15", None)],
+    [
+        ("paper-4", "milp"),
+        ("threecranes-3", "milp"),
+        ("paper-5", "search"),
+        ("paper-15", "search"),
+        ("paper-30", None),
+    ],
 )
 def test_the_method_follows_the_size(name, method):
     assert exact_method_for(cf.read_case(name)) == method

@@ -35,7 +35,7 @@ def test_ctrl_c_and_kill_lose_nothing(tmp_path, stop, method, case):
 
 def test_resume_refuses_another_question_or_a_changed_file_and_leaves_it_alone(tmp_path):
     path = tmp_path / "front.json"
-    cf.exact_front("paper-5", time_limit=0, output=path)
+    cf.exact_front("paper-5", method="milp", time_limit=0, output=path)
     saved = path.read_text()
     for case, options, message in [
         ("paper-4", {}, "another case"),
@@ -50,12 +50,12 @@ def test_resume_refuses_another_question_or_a_changed_file_and_leaves_it_alone(t
     forged["progress"]["empty_zones"] = {"0": [[None, None, None]]}
     path.write_text(json.dumps(forged))
     with pytest.raises(cf.InputError, match="changed since it was saved"):
-        cf.exact_front("paper-5", output=path, resume=True)
+        cf.exact_front("paper-5", method="milp", output=path, resume=True)
 
 
 def test_forgetting_resume_does_not_destroy_the_progress(tmp_path):
-    cf.exact_front("paper-5", time_limit=0, output=tmp_path / "front.json")
-    cf.exact_front("paper-3", output=tmp_path / "front.json")
+    cf.exact_front("paper-5", method="milp", time_limit=0, output=tmp_path / "front.json")
+    cf.exact_front("paper-3", method="milp", output=tmp_path / "front.json")
     assert cf.read_front(tmp_path / "front.json.previous").progress is not None
 
 
@@ -69,22 +69,22 @@ def test_a_hopeless_size_is_refused_unless_there_is_a_time_limit(method):
 
 def test_a_limit_too_short_for_building_the_model_gives_bounds_instead():
     case = cf.generate_case(20, cranes=12, trucks=8)
-    front = cf.exact_front(case, time_limit=1)
+    front = cf.exact_front(case, method="milp", time_limit=1)
     assert front.status == "partial" and "too short for building" in front.run["open"]
     assert 0 < front.lower_bounds["energy"] < front.values[:, 2].min()
 
 
 def test_a_resume_too_short_to_begin_keeps_what_was_proven(tmp_path, monkeypatch):
-    options = {"output": tmp_path / "front.json", "resume": True}
+    options = {"method": "milp", "output": tmp_path / "front.json", "resume": True}
     first = cf.exact_front("paper-5", time_limit=0, **options)
     with monkeypatch.context() as patch:
-        patch.setattr("bridge.exact.milp_setup_seconds", lambda case: 1e9)
+        patch.setattr("bridge.exact.setup_seconds", lambda *_: 1e9)
         second = cf.exact_front("paper-5", time_limit=0, **options)
     assert second.progress["cells"] == first.progress["cells"]
-    assert second.bounds.corners == first.bounds.corners
+    assert set(second.bounds.corners) == set(first.bounds.corners)
     assert same_front(cf.exact_front("paper-5", **options).values, bundled_front("paper-5"))
 
 
 def test_a_model_with_too_many_trucks_is_refused_with_that_reason():
     with pytest.raises(cf.InputError, match="containers × trucks may be at most 1,000"):
-        cf.exact_front(cf.generate_case(15, trucks=256), time_limit=600)
+        cf.exact_front(cf.generate_case(15, trucks=256), method="milp", time_limit=600)

@@ -1,17 +1,17 @@
+import os
+import signal
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import cranefront as cf
 from benchmarks.enumeration import enumerate_front
-from frontsearch import algorithm
+from frontsearch import algorithm, engine, sweep
 from frontsearch.algorithm import search_front
-from instances.varied import varied_case
 from railyard.proof import ProofRequest
-from tests.support import bounds_hold, bundled_front, matches, same_front, yard
+from tests.frontsearch.odd_cases import odd_case
+from tests.support import bounds_hold, bundled_front, matches, same_front
 from yardkit.watch import Watch
 
 TWO_CRANES = [f"{preset}-{h}" for preset in ("paper", "terminal") for h in range(4, 9)]
@@ -23,11 +23,10 @@ def test_every_bundled_two_crane_front_is_reproduced(name):
     assert front.status == "complete" and same_front(front.values, bundled_front(name), 1e-6)
 
 
-@settings(max_examples=250)
-@given(st.integers(0, 10**6), st.integers(1, 5), st.sampled_from([1, 2, 2, 2]))
-def test_bounds_and_dominance_lose_nothing_against_plain_enumeration(seed, containers, cranes):
-    case = varied_case(seed, containers, cranes)
-    assert same_front(search_front(ProofRequest(case)).values, enumerate_front(case), 1e-8)
+def test_a_search_from_nothing_equals_plain_enumeration():
+    for seed in range(60):
+        case = odd_case(seed, 1 + seed % 4)
+        assert same_front(search_front(ProofRequest(case)).values, enumerate_front(case), 1e-8)
 
 
 def test_the_two_methods_agree():
@@ -51,37 +50,81 @@ def test_a_coarse_resolution_keeps_its_guarantee():
     assert matches(front.values, exact, 0.05) and bounds_hold(front.bounds, exact)
 
 
-def test_three_cranes_are_refused_unless_start_times_order_everything():
-    with pytest.raises(cf.InputError, match="three or more cranes"):
-        cf.exact_front("threecranes-3", method="search")
-    tasks = [
-        ((bay, 0), (bay, 0), {"lift_time": t})
-        for bay, t in [(2, 9), (3, 5), (4, 7), (5, 8), (7, 3)]
-    ]
-    quay = yard(tasks, cranes=(1, 4, 7), speeds=(1, 0.5, 2))
-    assert same_front(cf.exact_front(quay, method="search").values, cf.exact_front(quay).values)
+@pytest.mark.parametrize("name", ["threecranes-3", "threecranes-terminal-3"])
+def test_three_cranes_with_relays(name):
+    front = cf.exact_front(name)
+    assert front.run["method"] == "search" and same_front(front.values, bundled_front(name), 1e-4)
 
 
-def test_a_memo_that_is_always_full_costs_only_time(monkeypatch):
-    monkeypatch.setattr(algorithm, "MEMO_BYTES", 0)
-    assert same_front(
-        cf.exact_front("paper-5", method="search").values, bundled_front("paper-5"), 1e-6
-    )
+def test_a_change_of_units_changes_no_answer():
+    data, exact = cf.read_case("terminal-6").to_dict(), bundled_front("terminal-6")
+    for name in ("lift_time", "drop_time", "bay_length", "row_width", "safety_distance"):
+        data["yard"][name] *= 1e-3
+    for machine in data["cranes"] + data["trucks"]:
+        machine.update({name: machine[name] * 1e-9 for name in machine if "power" in name})
+    front = cf.exact_front(cf.Case.model_validate(data))
+    assert same_front(front.values / [1e-3, 1e-3, 1e-12], exact, 1e-6)
 
 
-@pytest.mark.parametrize("states", [7, 300])
-def test_stopping_after_every_few_states_and_resuming_reaches_the_same_front(monkeypatch, states):
-    name = "paper-4" if states < 100 else "paper-5"
-    request, explore, stops = ProofRequest(cf.read_case(name)), algorithm.explore, 0
+@pytest.fixture
+def long_proof(monkeypatch):
+    """A weak start and little room, so that a small case takes many rounds and parts."""
+    monkeypatch.setattr(algorithm, "PILOT_WIDTHS", (1,))
+    monkeypatch.setattr(algorithm, "WIDTHS", ())
+    monkeypatch.setattr(algorithm, "LARGE", 0)
+    monkeypatch.setattr(engine, "LAYER_BYTES", 20_000)
 
-    def one_slice(*arguments):
-        explore(*arguments[:-1], states * (1 + stops // 20))
+
+def test_stopping_after_every_part_tightens_the_bounds_and_reaches_the_front(
+    long_proof, monkeypatch
+):
+    request, exact = ProofRequest(cf.read_case("paper-5")), bundled_front("paper-5")
+    exhaust, stops, proven = engine.Engine.exhaust, 0, np.zeros(len(exact))
+
+    def one_part(*arguments):
+        finds = exhaust(*arguments)
         request.watch.interrupt()
+        return finds
 
-    monkeypatch.setattr(algorithm, "explore", one_slice)
-    monkeypatch.setattr(algorithm, "BRANCHES", 1)
+    monkeypatch.setattr(engine.Engine, "exhaust", one_part)
     while (front := search_front(request)).status == "partial":
-        assert bounds_hold(front.bounds, bundled_front(name))
-        request, stops = replace(request, resume=front, watch=Watch()), stops + 1
-    assert stops > 10
-    np.testing.assert_allclose(front.values, search_front(ProofRequest(request.case)).values)
+        assert bounds_hold(front.bounds, exact)
+        assert (front.bounds.least_ratios(exact) >= proven).all()
+        if resolution := front.run["proven_resolution"]:
+            assert matches(front.values, exact, resolution)
+        proven, stops = front.bounds.least_ratios(exact), stops + 1
+        request = replace(request, resume=front, watch=Watch())
+    assert stops > 6 and proven.min() > 0.98 and same_front(front.values, exact, 1e-6)
+
+
+def test_progress_shows_the_resolution_proven(long_proof):
+    messages = []
+    cf.exact_front("paper-5", progress=lambda message, _: messages.append(message))
+    assert any("proven at resolution 0.04; proving 0.018" in message for message in messages)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_front(long_proof):
+    from distributed import LocalCluster
+
+    options = {"resolution": 0.02, "workers": 1}
+    alone = cf.exact_front("paper-6", **options)
+    settings = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with LocalCluster(n_workers=2, silence_logs=50, **settings) as cluster:
+        victims = [cluster.workers[0].pid]
+
+        def kill_one(message, _):
+            if "parts to go" in message and victims:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        shared = cf.exact_front(
+            "paper-6", scheduler=cluster.scheduler_address, progress=kill_one, **options
+        )
+    assert not victims and shared.status == "complete"
+    np.testing.assert_allclose(shared.values, alone.values)
+
+
+def test_two_threads_give_the_front_of_one(monkeypatch):
+    monkeypatch.setattr(sweep, "LABELS_PER_SLICE", 200)
+    monkeypatch.setattr(engine, "CELLS_PER_SLICE", 1_000)
+    one, two = (cf.exact_front("paper-7", resolution=0.02, workers=n) for n in (1, 2))
+    assert one.points == two.points

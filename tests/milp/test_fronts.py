@@ -8,10 +8,10 @@ import cranefront as cf
 from instances.varied import varied_case
 from milp.exact import subproblem
 from milp.exact.loop import milp_front
-from milp.exact.zones import split, whole_space
 from milp.solvers.highs import Highs
 from milp.solvers.matrix import Answer
 from railyard.proof import ProofRequest
+from railyard.zones import split, whole_space
 from tests.support import bounds_hold, bundled_front, matches, same_front, yard
 from yardkit.watch import Watch
 
@@ -22,7 +22,7 @@ SMALL = ["paper-3", "paper-4", "terminal-4", "rail-4", "onetruck-4", "notruck-5"
     "name", [*SMALL, "threecranes-terminal-3", "paper-5", "terminal-5", "paper-6", "terminal-6"]
 )
 def test_the_bundled_fronts_are_reproduced(name):
-    front = cf.exact_front(name)
+    front = cf.exact_front(name, method="milp")
     assert front.status == "complete" and same_front(front.values, bundled_front(name))
     assert bounds_hold(front.bounds, bundled_front(name))
 
@@ -35,19 +35,22 @@ def test_the_plain_model_gives_the_same(name):
 
 @pytest.mark.parametrize("columns", [[0], [1], [2], [0, 1], [0, 2], [1, 2]])
 def test_any_subset_of_objectives(columns):
-    front = cf.exact_front("paper-4", objectives=[cf.OBJECTIVES[j] for j in columns])
+    front = cf.exact_front("paper-4", method="milp", objectives=[cf.OBJECTIVES[j] for j in columns])
     assert front.status == "complete" and (len(front) == 1 or len(columns) > 1)
     assert same_front(front.values[:, columns], bundled_front("paper-4")[:, columns])
 
 
 def test_a_coarse_resolution_keeps_its_guarantee_with_fewer_points():
-    front, exact = cf.exact_front("paper-4", resolution=0.1), bundled_front("paper-4")
+    front, exact = (
+        cf.exact_front("paper-4", method="milp", resolution=0.1),
+        bundled_front("paper-4"),
+    )
     assert len(front) < len(exact) and matches(front.values, exact, 0.1)
     assert bounds_hold(front.bounds, exact)
 
 
 def test_an_objective_of_zero_and_a_front_of_one_point():
-    front = cf.exact_front(yard([((0, 0), (0, 8)), ((20, 0), (20, 8))]))
+    front = cf.exact_front(yard([((0, 0), (0, 8)), ((20, 0), (20, 8))]), method="milp")
     assert front.status == "complete" and front.values.tolist() == [[4, 0, 160]]
 
 
@@ -55,7 +58,7 @@ def test_an_objective_of_zero_and_a_front_of_one_point():
 @given(st.integers(0, 10**6))
 def test_with_three_cranes_tuning_changes_nothing_and_no_heuristic_beats_it(seed):
     case = varied_case(seed, 2 + seed % 2, cranes=3)
-    tuned = cf.exact_front(case)
+    tuned = cf.exact_front(case, method="milp")
     assert tuned.status == "complete"
     assert matches(
         tuned.values, cf.heuristic_front(case, algorithm="improve", iterations=50_000).values

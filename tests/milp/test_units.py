@@ -22,7 +22,7 @@ SMALLEST, LARGEST = (0, 1, 1e-9), (1, 0, 100)
 
 def fronts_of(case, **options):
     for route in ({}, {"plain": True}, {"model": cf.build_model(case)}):
-        yield cf.exact_front(case, workers=1, **options, **route)
+        yield cf.exact_front(case, method="milp", workers=1, **options, **route)
 
 
 @settings(max_examples=6)
