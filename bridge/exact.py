@@ -5,18 +5,19 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from bridge.bracket import bracketed
 from bridge.checkpoint import Checkpoint
 from bridge.reach import METHODS, MILP_CONTAINERS, fastest_method, prospect_of, setup_seconds
-from frontsearch.reach import obstacle
-from railyard.bounds import Bounds
-from railyard.front import Front, non_dominated, values_of
+from frontsearch.reach import SMALL, obstacle, require_provable
+from railyard.front import Front, non_dominated
 from railyard.proof import ProofRequest, both
 from railyard.schedule import Schedule
 from yardkit.arguments import require_choice
 from yardkit.errors import InputError, SolverError
-from yardkit.watch import Watch
 
 _log = logging.getLogger("cranefront")
+
+MOST_BRACKET_SECONDS = 110.0  # before a proof that is begun
 
 
 def prove_front(
@@ -30,9 +31,9 @@ def prove_front(
     **milp_options: Any,
 ) -> Front:
     """`milp_options` are those of `milp_front`."""
-    case, watch, is_chosen = request.case, request.watch, method != "auto"
     require_choice("method", method, METHODS)
-    method = method if is_chosen else fastest_method(case, request.objectives)
+    is_chosen, is_custom = method != "auto", milp_options.get("model") is not None
+    method = method if is_chosen else fastest_method(request.case, request.objectives)
     _require_feasible_request(request, method, milp_options)
     if checkpoint is not None:
         earlier = checkpoint.load(request, method, is_chosen=is_chosen) if resume else None
@@ -41,30 +42,16 @@ def prove_front(
         if earlier is not None and earlier.status == "complete":
             return earlier
         request = replace(request, resume=earlier, save=checkpoint.save)
-    known_bounds = request.resume.bounds if request.resume is not None else Bounds()
-    # Where a proof is not even begun, the time goes to schedules and bounds.
-    reason = None if milp_options.get("model") is not None else _why_not_begin(request, method)
-    can_begin = reason is None
-    if not milp_options.get("plain") and milp_options.get("model") is None:
-        share = watch.phase(watch.remaining * (0.3 if can_begin else 0.6))
-        request = replace(request, start=request.start + _start(request, method, seed, share))
-        # An unfinished proof says little by itself, so one that may be cut short gets bounds first.
-        prospect = prospect_of(case, method, request.objectives)
-        is_long = not can_begin or not prospect.is_within("a_minute")
-        if is_long and watch.remaining < math.inf and not known_bounds.planes:
-            from milp.relaxation.planes import relaxation_planes
-
-            share = watch.phase(watch.remaining * (0.3 if can_begin else 1))
-            planes = relaxation_planes(
-                case, values_of(request.known), request.objectives, share, request.workers
-            )
-            known_bounds = replace(known_bounds, planes=planes)
-    if reason is None:
-        front = _run(request, method, scheduler, milp_options)
-    else:
-        front = _unbegun(request, method, reason)
+    reason = None if is_custom else _why_not_begin(request, method)
+    so_far = _known_front(request, method)
+    if not is_custom and not milp_options.get("plain"):
+        so_far = _head_start(so_far, request, method, seed, is_alone=reason is not None)
+    if reason is not None:
+        run = {"open": f"everything above the bounds: {reason}", **so_far.run}
+        return replace(so_far, run=run | {"seconds": request.seconds})
+    front = _run(replace(request, start=so_far.points), method, scheduler, milp_options)
     if front.status == "partial":
-        front = replace(front, bounds=both(known_bounds, front.bounds))
+        front = replace(front, bounds=both(so_far.bounds, front.bounds))
     return front
 
 
@@ -85,16 +72,17 @@ def confirm_by_search(front: Front, request: ProofRequest) -> Front:
 def _require_feasible_request(
     request: ProofRequest, method: str, milp_options: dict[str, Any]
 ) -> None:
-    case = request.case
-    prospect = prospect_of(case, method, request.objectives)
+    case, objectives = request.case, request.objectives
+    prospect = prospect_of(case, method, objectives)
+    if method == "search" and len(case.containers) <= SMALL and request.watch.remaining == math.inf:
+        require_provable(case, objectives)  # what stands in its way then is not the size
     if request.watch.remaining == math.inf and not prospect.is_within("days"):
-        by_search = prospect_of(case, "search", request.objectives).is_within("days")
-        other = " or --method search," if by_search else ""
-        reason = obstacle(case, request.objectives) if method == "search" else None
+        by_search = prospect_of(case, "search", objectives).is_within("days")
+        reason = obstacle(case, objectives) if method == "search" else None
         raise InputError(
             f"{case} is too large for a complete front by the method {method}"
-            f"{f': {reason}' if reason else ''}. Use `cranefront "
-            f"gap` for the best known front with proven bounds,{other} or set a time limit "
+            f"{f': {reason}' if reason else ''}. Use `cranefront gap` for the best known front "
+            f"with proven bounds,{' or --method search,' if by_search else ''} or set a time limit "
             "(--time-limit) to get a partial front"
         )
     if request.watch.remaining == math.inf and not prospect.is_within("an_hour"):
@@ -109,25 +97,61 @@ def _require_feasible_request(
         require_solver(milp_options["solver"])
 
 
-def _start(request: ProofRequest, method: str, seed: int, watch: Watch) -> tuple[Schedule, ...]:
-    case, count = request.case, len(request.case.containers)
-    is_quick = prospect_of(case, method, request.objectives).is_within("moments")
-    if is_quick and request.watch.remaining > 5:
-        return ()
+def _why_not_begin(request: ProofRequest, method: str) -> str | None:
+    case, objectives = request.case, request.objectives
+    if method == "milp" and len(case.containers) > MILP_CONTAINERS:
+        return f"no proof is begun beyond {MILP_CONTAINERS} containers"
+    if method == "search" and (reason := obstacle(case, objectives)):
+        return reason
+    if setup_seconds(case, method, objectives, request.workers) > request.watch.remaining / 2 + 0.5:
+        setup = "building the model" if method == "milp" else "filling the search's table"
+        return f"the time limit is too short for {setup}"
+    return None
+
+
+def _known_front(request: ProofRequest, method: str) -> Front:
+    front = Front(request.case, ()) if request.resume is None else request.resume
+    return replace(
+        front,
+        points=non_dominated(request.known, request.objectives),
+        status="partial",
+        objectives=request.objectives,
+        resolution=request.resolution,
+        run={**front.run, "method": method},
+    )
+
+
+def _head_start(
+    front: Front, request: ProofRequest, method: str, seed: int, *, is_alone: bool
+) -> Front:
+    """Good points leave mostly proving to do. A proof that may be cut short gets bounds too."""
+    watch, prospect = request.watch, prospect_of(request.case, method, request.objectives)
+    if is_alone:
+        return bracketed(front, watch, seed=seed, workers=request.workers)
+    if watch.remaining < math.inf and not prospect.is_within("a_minute"):
+        share = 0.25 if prospect.is_within("an_hour") else 0.75
+        if not front.bounds.planes:
+            phase = watch.phase(min(share * watch.remaining, MOST_BRACKET_SECONDS))
+            return bracketed(front, phase, seed=seed, workers=request.workers)
+    if prospect.is_within("moments") and watch.remaining > 5:
+        return front
+    found = _improved(request, method, seed)
+    return replace(front, points=non_dominated([*front, *found], request.objectives))
+
+
+def _improved(request: ProofRequest, method: str, seed: int) -> tuple[Schedule, ...]:
     from heuristic.improve.algorithm import improve_front
 
+    count, watch = len(request.case.containers), request.watch
     # The MILP pays far more for each point that it has to find itself.
     effort = (400 if method == "milp" else 60) / (1 if len(request.objectives) > 1 else 10)
-    iterations = int(min(effort * count**4 * max(1, count / 8), 2e8))
-    if _why_not_begin(request, method) is not None:
-        iterations = None
     return improve_front(
-        case,
+        request.case,
         objectives=request.objectives,
-        iterations=iterations,
+        iterations=int(min(effort * count**4 * max(1, count / 8), 2e8)),
         seed=seed,
         workers=request.workers,
-        watch=watch,
+        watch=watch.phase(0.3 * watch.remaining),
     ).points
 
 
@@ -141,30 +165,3 @@ def _run(
     from milp.exact.loop import milp_front
 
     return milp_front(request, **milp_options)
-
-
-def _why_not_begin(request: ProofRequest, method: str) -> str | None:
-    case, objectives = request.case, request.objectives
-    if method == "milp" and len(case.containers) > MILP_CONTAINERS:
-        return f"no proof is begun beyond {MILP_CONTAINERS} containers"
-    if method == "search" and (reason := obstacle(case, objectives)):
-        return reason
-    if setup_seconds(case, method, objectives, request.workers) > request.watch.remaining / 2 + 0.5:
-        setup = "building the model" if method == "milp" else "filling the search's table"
-        return f"the time limit is too short for {setup}"
-    return None
-
-
-def _unbegun(request: ProofRequest, method: str, reason: str) -> Front:
-    points = non_dominated(request.known, request.objectives)
-    if request.resume is not None:  # what it has proven stays
-        run = {**request.resume.run, "seconds": request.seconds}
-        return replace(request.resume, points=points, run=run)
-    return Front(
-        case=request.case,
-        points=points,
-        status="partial",
-        objectives=request.objectives,
-        resolution=request.resolution,
-        run={"method": method, "open": f"everything above the bounds: {reason}"},
-    )

@@ -68,6 +68,8 @@ def prospect_of(case: Case, method: str, objectives: tuple[Objective, ...]) -> P
 
 def fastest_method(case: Case, objectives: tuple[Objective, ...]) -> str:
     """The search, except where the MILP's treatment of many trucks puts it well ahead."""
+    if len(case.cranes) > 2 and case.is_charged:  # the MILP refuses these
+        return "search"
     milp, search = (prospect_of(case, method, objectives) for method in ("milp", "search"))
     is_ahead = any(milp.is_within(time) > search.is_within(time) for time in ("a_minute", "days"))
     return "milp" if is_ahead else "search"
@@ -77,7 +79,7 @@ def exact_method_for(case: Case, objectives: tuple[Objective, ...] = OBJECTIVES)
     """For a reference front. None where no method will get far in a few minutes."""
     if len(case.trucks) > _MOST_TRUCKS:
         return None
-    if _size_of(case).is_within(_SMALLEST):
+    if _size_of(case).is_within(_SMALLEST) and not (len(case.cranes) > 2 and case.is_charged):
         return "milp"
     method = fastest_method(case, objectives)
     # The search's coarse rounds give better bounds than the relaxation long before it is done.

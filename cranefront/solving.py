@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from cranefront.provenance import stamped
-from instances.files import read_case
+from instances.files import read_case, read_front
 from instances.writing import write_front
 from railyard.case import Case
 from railyard.checker import check_schedule
@@ -165,18 +165,25 @@ def reference_front(
     seed: int = 1,
     time_limit: float | None = None,
     workers: int | None = None,
+    earlier: Front | PathLike | None = None,
     progress: Progress | None = None,
 ) -> Front:
-    """The exact front where that is in reach, else the best known one with proven bounds."""
+    """The exact front where that is in reach, else the best known one with proven bounds.
+
+    earlier: a reference of the same case, or its file, to go on from.
+    """
     from bridge import reference
 
     case = read_case(case)
     require_seed(seed)
+    if earlier is not None and not isinstance(earlier, Front):
+        earlier = read_front(earlier)
     watch = Watch(reference.default_seconds(case) if time_limit is None else time_limit, progress)
     with watch.catching_ctrl_c():
         front = reference.reference_front(
             case,
             objectives=parse_objectives(objectives),
+            earlier=earlier,
             seed=seed,
             workers=worker_count(workers),
             watch=watch,

@@ -65,6 +65,7 @@ class _Proof:
 
     def prepare(self) -> None:
         """Fill the table, and find a good front. In a small case that is all the proof it needs."""
+        self.bounds = both(self.bounds, Bounds(planes=self.engine.planes()))
         self.saver.save_if_due()
         for width in PILOT_WIDTHS:
             if self._explore(width).is_exhaustive:
@@ -173,6 +174,9 @@ class _Proof:
             self.points = non_dominated([*self.points, *finds.schedules], self.request.objectives)
 
     def _note_proof(self, resolution: float, corners: Floats) -> None:
+        if not self.points:  # then nothing was taken for granted: there is no schedule at all
+            self.proven = VALUE_NOISE
+            return
         self.proven, proven = resolution, Bounds(corners_of(corners, self.request.objectives))
         self.bounds = proven if resolution == VALUE_NOISE else both(self.bounds, proven)
 

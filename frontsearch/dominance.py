@@ -27,8 +27,13 @@ def signature(problem: Problem, labels: Labels, index: int) -> int:
 def dominates(problem: Problem, labels: Labels, a: int, b: int, begun: int) -> bool:
     """Whether label a is nowhere later and nowhere dearer than b. Both have begun the same set."""
     ours, theirs = labels.heads[a], labels.heads[b]
+    spare_travel = theirs["empty_travel"] * (1 + NOISE) - ours["empty_travel"]
     spare_energy = theirs["energy"] * (1 + NOISE) - ours["energy"]
-    if (ours["empty_travel"] > theirs["empty_travel"] * (1 + NOISE)) | (spare_energy < 0):
+    for crane in range(len(problem.gantries)):  # a's gantries may first go to where b has them
+        metres = abs(labels.pushed_x[a, crane] - labels.pushed_x[b, crane])
+        spare_travel -= metres * problem.gantries[crane]["empty_travel"]
+        spare_energy -= metres * problem.gantries[crane]["energy"]
+    if (spare_travel < 0) | (spare_energy < 0):
         return False
     for crane in range(problem.move_at.shape[2]):
         own, other = labels.anchors[a, crane], labels.anchors[b, crane]

@@ -56,8 +56,14 @@ def bounds_of(judge: Judge, labels: Labels, index: int, begun: int) -> tuple[Lan
         labels.heads[index],
     )
     cranes, makespan = problem.move_at.shape[2], 0.0
-    bound = add_scaled(load(judge.waiting_cost, 0), load(weights.of_objective, 2), head["energy"])
-    bound = add_scaled(bound, load(weights.of_objective, 1), head["empty_travel"])
+    empty_travel, energy = head["empty_travel"], head["energy"]
+    for crane in range(len(problem.gantries)):  # a push may prove to be on the crane's way
+        unpushed = problem.moves[labels.anchors[index, crane]["move"]]["last_x"]
+        metres = abs(labels.pushed_x[index, crane] - unpushed)
+        empty_travel -= metres * problem.gantries[crane]["empty_travel"]
+        energy -= metres * problem.gantries[crane]["energy"]
+    bound = add_scaled(load(judge.waiting_cost, 0), load(weights.of_objective, 2), energy)
+    bound = add_scaled(bound, load(weights.of_objective, 1), empty_travel)
     for crane in range(cranes):
         free = free_at(problem, labels, index, crane)
         bound, makespan = (

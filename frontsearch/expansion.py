@@ -11,6 +11,7 @@ from frontsearch.labels import (
     copy_label,
     is_loaded,
     loads_of,
+    may_meet_deadlines,
     new_labels,
     place,
     settle,
@@ -151,7 +152,7 @@ def _try(
     copy_label(labels, parent, candidates, new)
     place(problem, candidates, new, move, truck, start_if_next(problem, labels, parent, move))
     groups = open_groups(judge, candidates, new, begun)
-    if not groups:
+    if not groups or (problem.due and not may_meet_deadlines(problem, candidates, new, begun)):
         return
     candidates.heads[new]["groups"], candidates.heads[new]["parent"] = groups, parent
     replaced = labels.anchors[parent, problem.moves[move]["crane"]]

@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from frontsearch.problem import NONE, Problem
+from railyard.limits import POSITION_NOISE
 from railyard.tables import DIRECT, NO_TRUCK, PICK, RELEASE, Record, Records
+from yardkit.arrays import Floats
+from yardkit.bits import lowest_bit
 from yardkit.compiled import inline, lean
 
 # `groups` is the set of groups of zones that the label may still reach. `parent` counts in the
@@ -26,6 +29,7 @@ class Labels(NamedTuple):
     # [label, slot]: each crane's last operation, then earlier ones that still delay something
     anchors: Records
     trucks: Records  # [label, truck]
+    pushed_x: Floats  # [label, crane]: where its gantry is, if giving way is charged
 
 
 def new_labels(problem: Problem, count: int, spare_anchors: int) -> Labels:
@@ -33,6 +37,7 @@ def new_labels(problem: Problem, count: int, spare_anchors: int) -> Labels:
         np.empty(count, HEAD),
         np.empty((count, problem.move_at.shape[2] + spare_anchors), ANCHOR),
         np.empty((count, len(problem.trucks)), TRUCK_STATE),
+        np.empty((count, len(problem.gantries))),
     )
 
 
@@ -41,6 +46,7 @@ def root_label(problem: Problem, spare_anchors: int) -> Labels:
     root.heads[0] = (0.0, 0.0, -1, 0, NONE, NO_TRUCK)
     root.anchors[:] = root.trucks[:] = (0.0, NONE)
     root.anchors["move"][0, :cranes] = range(len(problem.moves) - cranes, len(problem.moves))
+    root.pushed_x[0] = problem.moves["x"][-cranes:][: len(problem.gantries)]
     return root
 
 
@@ -51,6 +57,8 @@ def copy_label(source: Labels, index: int, target: Labels, to: int) -> None:
         target.anchors[to, slot] = source.anchors[index, slot]
     for truck in range(source.trucks.shape[1]):
         target.trucks[to, truck] = source.trucks[index, truck]
+    for crane in range(source.pushed_x.shape[1]):
+        target.pushed_x[to, crane] = source.pushed_x[index, crane]
 
 
 @inline
@@ -123,7 +131,49 @@ def place(
             start = max(start, state["free"])
             state["free"] = start + own["lift"]
         state["move"] = move
+    if len(problem.gantries):
+        _charge_giving_way(problem, labels, index, move)
     last["start"], last["move"] = start, move
+
+
+@lean
+def _charge_giving_way(problem: Problem, labels: Labels, index: int, move: int) -> None:
+    """The move pushes the other gantries aside. Its own sets off from where it was pushed to."""
+    head, own = labels.heads[index], problem.moves[move]
+    for crane in range(len(problem.gantries)):
+        x, metres = labels.pushed_x[index, crane], 0.0
+        if crane == own["crane"]:
+            unpushed = problem.moves[labels.anchors[index, crane]["move"]]["last_x"]
+            x, metres = own["last_x"], abs(own["x"] - x) - abs(own["x"] - unpushed)
+        else:
+            side, room = np.sign(own["crane"] - crane), abs(own["crane"] - crane) * problem.safety
+            overlap = side * x - min(side * own["x"], side * own["last_x"]) + room
+            if overlap > POSITION_NOISE:
+                x, metres = x - side * overlap, overlap
+        labels.pushed_x[index, crane] = x
+        head["empty_travel"] += metres * problem.gantries[crane]["empty_travel"]
+        head["energy"] += metres * problem.gantries[crane]["energy"]
+
+
+@lean
+def may_meet_deadlines(problem: Problem, labels: Labels, index: int, begun: int) -> bool:
+    """After `place`: whether that operation is in time, and each waiting container can still be."""
+    cranes, placed = problem.move_at.shape[2], problem.moves[labels.heads[index]["move"]]
+    if labels.anchors[index, placed["crane"]]["start"] > placed["latest"]:
+        return False
+    waiting = problem.due & ~begun
+    while waiting:
+        container, is_in_time = lowest_bit(waiting), False
+        waiting &= waiting - 1
+        for crane in range(cranes):
+            for kind in (DIRECT, PICK):
+                move = problem.move_at[container, kind, crane]
+                if move != NONE:
+                    start = ready_at(problem, labels, index, move, cranes)
+                    is_in_time |= start <= problem.moves[move]["latest"]
+        if not is_in_time:
+            return False
+    return True
 
 
 @lean

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railyard import interference, motion
+from railyard import interference, motion, rules
 from railyard.case import Case
 from railyard.schedule import OBJECTIVES, Objective
 from railyard.tables import DIRECT, PICK, RELEASE, Records, record
@@ -15,8 +15,9 @@ MAX_CONTAINERS = 62  # a set of them is the bits of one integer
 NONE = -1
 
 # `x` is where the move begins, and `haul` how many metres a pick's truck then has to drive.
-MOVE = record("duration energy earliest lift drop x last_x haul", "container kind crane")
+MOVE = record("duration energy earliest latest lift drop x last_x haul", "container kind crane")
 LINK = record("seconds empty_travel energy")
+GANTRY = record("empty_travel energy")
 # Seconds and energy for one metre. `longest_approach` is in seconds.
 TRUCK = record("x loaded_pace empty_pace loaded_energy empty_energy longest_approach")
 
@@ -30,7 +31,10 @@ class Problem(NamedTuple):
     lag: Floats  # [a, b]: b starts at least this long after a, if a is placed first; or −∞
     outlasted: Floats  # [a, c]: a delays nothing that c does not, if c starts this much later
     needs: Indices  # [container]: the set of those that must be delivered first
+    due: int  # the set of containers that have a deadline
     trucks: Records
+    gantries: Records  # [crane]: the price of a metre of giving way. None where that is free
+    safety: float
     yields: bool  # whether `lag` holds interference. If not, `untangle` adds it to whole orders
 
 
@@ -48,23 +52,40 @@ def problem_of(
     for (i, a), (j, b) in product(enumerate(moves), enumerate(real)):
         if a.crane == b.crane:
             link[i, j] = motion.empty_travel(case.cranes[b.crane], a.last, b.first)
+    for crane in range(len(case.cranes)):  # a crane that never works is no part of the makespan
+        link["seconds"][len(real) + crane] += rules.start_stand(case, crane).end
     needs = np.array([sum(1 << i for i in earlier) for earlier in case.predecessors()], np.int64)
     lag, trucks = _own_lags(records, link, needs), _trucks(case, records)
     if yields:
         lag[: len(real)] = np.maximum(lag[: len(real)], _yielding(case, records[: len(real)]))
 
-    if "makespan" not in objectives:
+    gantries = _gantries(case)[: len(case.cranes) * is_charged(case, objectives)]
+    if not _is_timed(case, objectives):
         lag[:] = -np.inf
         _erase(link, "seconds")
         _erase(records, "duration", "earliest", "lift", "drop")
         _erase(trucks, "loaded_pace", "empty_pace", "longest_approach")
     if "empty_travel" not in objectives:
         _erase(link, "empty_travel")
+        _erase(gantries, "empty_travel")
     if "energy" not in objectives:
         _erase(link, "energy")
         _erase(records, "energy")
+        _erase(gantries, "energy")
         _erase(trucks, "loaded_energy", "empty_energy")
-    return Problem(records, move_at, link, lag, _outlasted(lag), needs, trucks, yields)
+    return Problem(
+        moves=records,
+        move_at=move_at,
+        link=link,
+        lag=lag,
+        outlasted=_outlasted(lag),
+        needs=needs,
+        due=sum(1 << j for j, box in enumerate(case.containers) if box.deadline is not None),
+        trucks=trucks,
+        gantries=gantries,
+        safety=float(case.yard.safety_distance),
+        yields=yields,
+    )
 
 
 def all_moves(case: Case) -> list[motion.Move]:
@@ -87,7 +108,7 @@ def interference_lags(case: Case) -> Floats:
 
 def may_yield_in_a_circle(case: Case, objectives: tuple[Objective, ...]) -> bool:
     """Whether a best schedule may be one that no order of appending operations reaches."""
-    if len(case.cranes) < 3 or "makespan" not in objectives:
+    if len(case.cranes) < 3 or not (_is_timed(case, objectives) or is_charged(case, objectives)):
         return False
     lags = interference_lags(case)
     has_relays = any(move.kind != "direct" for move in all_moves(case))
@@ -110,17 +131,35 @@ def time_grain(problem: Problem) -> float:
     return 0.0
 
 
+def is_charged(case: Case, objectives: tuple[Objective, ...]) -> bool:
+    return case.is_charged and objectives != ("makespan",)
+
+
+def _is_timed(case: Case, objectives: tuple[Objective, ...]) -> bool:
+    return "makespan" in objectives or case.has_deadlines
+
+
+def _gantries(case: Case) -> Records:
+    prices = [(1 / c.gantry_speed, c.gantry_power_empty / c.gantry_speed) for c in case.cranes]
+    return np.array(prices, GANTRY)
+
+
 def _parked(case: Case, crane: int) -> motion.Move:
     place = motion.start_position(case, crane)
     return motion.Move(NONE, "direct", crane, place, place, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 def _record(case: Case, move: motion.Move) -> tuple[float, ...]:
+    window = (
+        (0.0, np.inf)
+        if move.container == NONE
+        else (rules.earliest_start(case, move), rules.latest_start(case, move))
+    )
     haul = 0.0
     if move.kind == "pick":
         haul = abs(motion.position(case, *case.containers[move.container].target).x - move.last.x)
     return (
-        *(move.duration, move.energy, interference.earliest_start(case, move)),
+        *(move.duration, move.energy, *window),
         *(move.lift, move.drop, move.first.x, move.last.x, haul),
         *(move.container, motion.KINDS.index(move.kind), move.crane),
     )

@@ -3,7 +3,7 @@
 import math
 
 from frontsearch.completions import MOST_CONTAINERS, table_bytes
-from frontsearch.problem import MAX_CONTAINERS
+from frontsearch.problem import MAX_CONTAINERS, is_charged, may_yield_in_a_circle
 from frontsearch.quay import stays_in_bays
 from railyard.case import Case
 from railyard.schedule import OBJECTIVES, Objective
@@ -31,6 +31,8 @@ def obstacle(case: Case, objectives: tuple[Objective, ...] = OBJECTIVES) -> str 
     most = MAX_CONTAINERS if is_quay_makespan(case, objectives) else MOST_CONTAINERS
     if count > most:
         return f"no proof is begun beyond {most} containers"
+    if is_charged(case, objectives) and may_yield_in_a_circle(case, objectives):
+        return "with three or more cranes, charged giving way is proven only at a quay"
     if count <= SMALL or is_quay_makespan(case, objectives) or needs_table(case, objectives):
         return None
     return (

@@ -201,14 +201,15 @@ def _thinned(judge: Judge, layer: Layer, width: int) -> Layer:
 def _whole_orders(judge: Judge, layer: Layer) -> tuple[Indices, Floats]:
     """The last layer's labels that have delivered everything and lie in a zone."""
     moves = judge.problem.moves
-    heads, anchors, trucks = (array[: layer.first[-1]] for array in layer.labels)
+    count, labels = layer.first[-1], layer.labels
+    heads, anchors, trucks = labels.heads[:count], labels.anchors[:count], labels.trucks[:count]
     ends = np.flatnonzero((moves["kind"][trucks["move"]] != PICK).all(axis=1))
     lasts = anchors[ends, : judge.problem.move_at.shape[2]]
     makespans = (lasts["start"] + moves["duration"][lasts["move"]]).max(axis=1)
     values = np.column_stack([makespans, heads["empty_travel"][ends], heads["energy"][ends]])
     is_open = np.zeros(len(ends), np.bool_)
     for some in np.array_split(np.arange(len(ends)), 1 + len(ends) // 2_000):
-        is_open[some] = (values[some, None] < judge.targets.zones).all(axis=2).any(axis=1)
+        is_open[some] = np.any(np.all(values[some, None] < judge.targets.zones, axis=2), axis=1)
     return ends[is_open], values[is_open]
 
 

@@ -101,9 +101,9 @@ def _least_makespan(tangle: Tangle, steps: Records, limit: float, best_starts: F
         if is_new:
             is_new, makespan = False, 0.0
             for i in range(len(steps)):
-                makespan = max(
-                    makespan, starts[i] + tangle.problem.moves[steps[i]["move"]]["duration"]
-                )
+                move = tangle.problem.moves[steps[i]["move"]]
+                end = starts[i] + move["duration"] if starts[i] <= move["latest"] else np.inf
+                makespan = max(makespan, end)
             if makespan >= min(best, limit):
                 depth -= 1
                 continue

@@ -147,7 +147,7 @@ def test_the_method_follows_the_size(name, method):
 
 
 def test_a_bracket_contains_the_true_gap(monkeypatch):
-    monkeypatch.setattr("bridge.reference.exact_method_for", lambda _: None)
+    monkeypatch.setattr("bridge.reference.exact_method_for", lambda *_: None)
     case = cf.read_case("terminal-8")
     bees = cf.heuristic_front(case)
     gap = cf.measure_gap(bees, reference_front(case, iterations=5_000))

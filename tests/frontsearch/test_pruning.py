@@ -1,7 +1,5 @@
 """Every rule that drops a label, held against plain enumeration."""
 
-import random
-
 import numpy as np
 import pytest
 
@@ -30,15 +28,16 @@ def assert_hidden_points_are_found(case, objectives, seed):
     search.aim_at(exact)
     search.fill_table()
     assert bounds_hold(Bounds(planes=search.planes()), exact), seed
-    is_hidden = np.array([random.Random(f"{seed}{n}").random() < 0.4 for n in range(len(exact))])
-    is_hidden[seed % len(exact)] = True
+    is_hidden = np.random.default_rng(seed).random(len(exact)) < 0.4
+    is_hidden[seed % max(len(exact), 1) :][:1] = True
     corners = exact * np.where(is_hidden, 1 + 1e-7, 1 - 1e-9)[:, None] + 1e-9 * is_hidden[:, None]
     parts, found = [whole(len(case.containers))], []
     while parts:
         finds = search.exhaust(corners, parts.pop())
         parts, found = parts + list(finds.halves), found + list(finds.schedules)
+    assert bool(found) == bool(len(exact)), seed
     assert matches(values_of(found)[:, columns], exact[is_hidden][:, columns], 1e-9), seed
-    assert not search.has_bottleneck(corners, 10**6), seed
+    assert not (found and search.has_bottleneck(corners, 10**6)), seed
 
 
 @pytest.mark.parametrize("draw", [odd_case, varied_case])
@@ -46,6 +45,14 @@ def test_bounds_and_dominance_lose_no_point(draw):
     for seed in range(160):
         case = draw(seed, 5 if seed % 8 == 0 else 2 + seed % 3, 1 if seed % 11 == 0 else 2)
         assert_hidden_points_are_found(case, SUBSETS[seed // 3 % len(SUBSETS)], seed)
+
+
+def test_windows_ranges_and_charged_giving_way_lose_no_point():
+    for seed in range(160):
+        case = varied_case(seed, 2 + seed % 3, rules=True)
+        if seed % 4 == 0:
+            case = odd_case(seed, 4, 2 + seed % 8 // 4, quay=seed % 8 > 0).with_give_way("charged")
+        assert_hidden_points_are_found(case, SUBSETS[seed // 4 % len(SUBSETS)], seed)
 
 
 def test_the_bounds_for_a_quay_lose_no_point(monkeypatch):
@@ -58,7 +65,8 @@ def test_the_bounds_for_a_quay_lose_no_point(monkeypatch):
 def test_untangling_whole_orders_loses_no_point(monkeypatch):
     monkeypatch.setattr(engine, "may_yield_in_a_circle", lambda *_: True)
     for seed in range(60):
-        assert_hidden_points_are_found(odd_case(seed, 3 + seed % 2), cf.OBJECTIVES, seed)
+        case = odd_case(seed, 3 + seed % 2) if seed % 3 else varied_case(seed, 3, rules=True)
+        assert_hidden_points_are_found(case.with_give_way("free"), cf.OBJECTIVES, seed)
 
 
 def test_splitting_into_parts_loses_no_point(monkeypatch):

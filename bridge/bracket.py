@@ -1,0 +1,52 @@
+"""Good schedules from above and relaxation bounds from below, where no proof will finish."""
+
+import math
+from dataclasses import replace
+
+from railyard.bounds import Bounds
+from railyard.case import Case
+from railyard.front import Front, non_dominated, values_of
+from yardkit.watch import Watch
+
+
+def bracketed(
+    front: Front, watch: Watch, *, seed: int, workers: int, iterations: int | None = None
+) -> Front:
+    """The front with better points and tighter bounds. It goes on from an earlier call's."""
+    from heuristic.improve.algorithm import improve_front
+    from milp.relaxation.planes import Relaxed, relaxation_planes
+
+    case, objectives, saved = front.case, front.objectives, front.progress or {}
+    runs = front.run.get("runs", 0)
+    runs = runs if isinstance(runs, int) and runs > 0 else 0
+    best = improve_front(
+        case,
+        objectives=objectives,
+        iterations=iterations,
+        seed=seed + runs,  # the same seed would find the same schedules again
+        workers=workers,
+        watch=watch.phase(_searching_seconds(case, watch.remaining)),
+    )
+    points = non_dominated([*front, *best], objectives)
+    so_far = Relaxed(front.bounds.planes, saved.get("relaxation"))
+    planes, progress = relaxation_planes(
+        case, values_of(points), objectives, watch, workers, earlier=so_far
+    )
+    return replace(
+        front,
+        points=points,
+        bounds=Bounds(front.bounds.corners, planes),
+        run={**front.run, "seed": seed, "runs": runs + 1, "iterations": best.run["iterations"]},
+        progress={**saved, "relaxation": progress} if progress else front.progress,
+    )
+
+
+def _searching_seconds(case: Case, seconds: float) -> float:
+    """The rest goes to the bounds, which gain more from a long run than the schedules do."""
+    from milp.relaxation.routes.network import fits
+
+    if seconds == math.inf:
+        return seconds
+    if not fits(case):
+        return seconds - min(0.4 * seconds, 3 + len(case.containers) / 8)
+    return min(0.6 * seconds, 3 + 0.3 * seconds)
