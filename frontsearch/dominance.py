@@ -15,12 +15,12 @@ def signature(problem: Problem, labels: Labels, index: int) -> int:
     """A hash that is equal for labels that can be compared."""
     mixed = 0
     for crane in range(problem.move_at.shape[2]):
-        mixed = (mixed * 1_000_003 + np.int64(labels.anchors[index, crane]["move"])) & 0xFFFFFFFFFF
+        mixed = (mixed * 1_000_003 + int(labels.anchors[index, crane]["move"])) & 0xFFFFFFFFFF
     for truck in range(labels.trucks.shape[1]):
         state = labels.trucks[index, truck]
-        cargo = np.int64(state["move"]) + 1 if is_loaded(problem, state) else 0
+        cargo = int(state["move"]) + 1 if is_loaded(problem, state) else 0
         mixed = (mixed * 1_000_003 + cargo) & 0xFFFFFFFFFF
-    return mixed ^ mixed >> 17  # type: ignore[return-value]
+    return mixed ^ mixed >> 17
 
 
 @inline
