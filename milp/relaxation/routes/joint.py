@@ -1,24 +1,19 @@
 """The cheapest routes of two cranes together under given prices, with the trucks' rule kept."""
 
-from collections.abc import Iterator
-from itertools import takewhile
 
 import numpy as np
 
-from milp.relaxation.routes.costs import FAR, NEVER, SCALE, close_over
+from milp.relaxation.routes.costs import NEVER, SCALE, close_over
 from milp.relaxation.routes.gaps import Gaps, Link
 from milp.relaxation.routes.network import Walks, walks_of
 from milp.relaxation.routes.rows import Prices, Proof, Rows
-from milp.relaxation.routes.skew import sweep_skews
-from milp.relaxation.routes.sweeps import finish, reprice, sweep
-from milp.relaxation.routes.tree import OUT_OF_RANGE, PARKED, SAME, new_tree, relabel
+from milp.relaxation.routes.search import Search
+from milp.relaxation.routes.tree import INTO_SKEW
 from railyard.case import Case
-from yardkit.arrays import Flags, Indices
+from yardkit.arrays import Indices
 from yardkit.watch import Watch
 
 MAX_CONTAINERS = 150  # the work of one search grows with the fourth power
-NEAR = 6
-MAX_SWEEPS = 1000
 
 
 def has_spine(case: Case) -> bool:
@@ -34,14 +29,11 @@ class JointRoutes:
 
     def __init__(self, rows: Rows) -> None:
         self._rows, self._gaps = rows, Gaps(rows.network)
-        self._tree = new_tree(self._gaps.terms)
-        self._met = np.zeros_like(self._gaps.allowed)  # pairs on the spine of some walk so far
-        self._in_use = 0  # of the states, in this search
-        self._sweeps: Iterator[int] = iter(())  # that are left to it
+        self._search = Search(self._gaps)
 
     def cheapest(self, prices: Prices, watch: Watch, *, in_full: bool) -> tuple[Proof, Walks]:
         """Unless `in_full`, only likely gaps are tried, and the proof is a mere estimate."""
-        rows, gaps, tree, network = self._rows, self._gaps, self._tree, self._rows.network
+        rows, gaps, tree, network = self._rows, self._gaps, self._search.tree, self._rows.network
         count = network.containers
         prices = prices._replace(rows=prices.rows * (np.arange(len(prices.rows)) <= rows.moved[-1]))
         reduced = rows.reduced_costs(prices)
@@ -57,67 +49,20 @@ class JointRoutes:
         )
         links[:, ~gaps.allowed] = NEVER
         gaps.set_costs(links, rows.proof(prices, 0).weights[2] * network.driving_energy / unit)
-        least = self._search(watch, in_full)
+        least = self._search.run(watch, in_full=in_full)
         # A schedule pays at most one of each container's tolls, so they come off its price.
         tolls = np.vstack([direct_tolls, tree.tolls[:count]]).max(axis=0)
         prices.rows[rows.moved] -= tolls * unit
         proof = rows.proof(prices, least * unit if least is not None else -np.inf)
         return proof, self._walks(via, direct_tolls)
 
-    def _search(self, watch: Watch, in_full: bool) -> int | None:
-        """The least cost with tolls from the start to an end. None if it was not found."""
-        gaps, tree, plain = self._gaps, self._tree, self._gaps.terms.barred.size
-        self._in_use = len(tree.labels) if in_full else plain
-        self._sweeps = takewhile(lambda _: not watch.should_stop(), range(MAX_SWEEPS))
-        tree.labels[: self._in_use], tree.parents[plain : self._in_use] = FAR, -1
-        tree.tolls[:] = tree.counts[:] = 0
-        tree.labels[:plain].reshape(gaps.terms.barred.shape)[gaps.start, PARKED, gaps.parked_at] = 0
-        reprice(gaps.terms, tree)
-        likely = usable = self._likely()
-        # The dear sweeps come last. It is over when neither of them changes anything.
-        while self._settle(usable):
-            if in_full and self._skews_change_labels():
-                usable = likely
-            elif in_full and usable is likely:
-                usable = gaps.allowed
-            else:
-                return finish(gaps.terms, tree, usable)
-        tree.parents[:plain] = -1
-        return None
-
-    def _settle(self, usable: Flags) -> bool:
-        terms, tree = self._gaps.terms, self._tree
-        tree.passed_on[:] = FAR
-        for _ in self._sweeps:
-            if relabel(terms, tree, self._in_use, terms.barred.size) == OUT_OF_RANGE:
-                break
-            if not sweep(terms, tree, usable):
-                return True
-        return False
-
-    def _skews_change_labels(self) -> bool:
-        terms, tree = self._gaps.terms, self._tree
-        if self._in_use == terms.barred.size:  # one truck
-            return False
-        is_same = relabel(terms, tree, self._in_use, self._in_use) == SAME
-        return sweep_skews(terms, tree) or not is_same
-
-    def _likely(self) -> Flags:
-        """From each spine node, its cheapest gaps to relays and to ends, and those met before."""
-        start, likely = self._gaps.start, self._met.copy()
-        costs = self._gaps.terms.gl[0, : start + 1].astype(float)
-        relays = costs[:, :start] - np.sort(costs[:, :start], axis=0)[:3].mean(axis=0)
-        np.put_along_axis(likely[: start + 1], relays.argsort(axis=1)[:, :NEAR], True, axis=1)
-        likely[np.arange(start + 1), start + 1 + costs[:, start + 1 :].argmin(axis=1)] = True
-        return likely & self._gaps.allowed
-
     def _walks(self, via: Indices, direct_tolls: Indices) -> Walks:
-        steps, nodes = self._tree.steps[: self._tree.counts[0]], self._gaps.nodes.tolist()
-        driving, links = [0.0] * self._tree.counts[1], []
+        steps, nodes = self._search.tree.steps[: self._search.tree.counts[0]], self._gaps.nodes.tolist()
+        driving, links = [0.0] * self._search.tree.counts[1], []
         for walk, *step in steps.tolist():
             spine_links, metres = self._gaps.spell_out(*step)
             driving[walk] += metres
-            self._met[spine_links[-1][1:]] = True
+            self._search.remember(spine_links if step[0] >= INTO_SKEW else spine_links[-1:])
             for line, tail, head in spine_links:
                 link = line, nodes[line][tail], nodes[line][head]
                 links += [(walk, *part) for part in _unfolded(via, link)]

@@ -63,7 +63,8 @@ class Network:
         self.origins = tables.moves["first_x"][:, DIRECT, 0]
         self.targets = tables.moves["last_x"][:, DIRECT, 0]
         operations = tables.moves[:, :, 0].T.ravel()
-        self.places = np.column_stack([operations["first_x"], operations["last_x"]])
+        xs = np.column_stack([operations["first_x"], operations["last_x"]])
+        self.places = np.searchsorted(np.unique(xs), xs)  # of each operation's two stands, numbered
         trucks = tables.trucks
         # Of the cheapest truck, for each metre.
         self.hauling_energy, self.driving_energy = (

@@ -8,21 +8,24 @@ from numpy import int32
 
 from milp.relaxation.routes.costs import FAR, NEVER, Costs, Terms
 from milp.relaxation.routes.tree import INTO_SKEW, KINDS, OUT_OF_SKEW, SKEW, Tree
+from yardkit.arrays import Flags
 from yardkit.borrow import borrow
 from yardkit.compiled import inline, kernel, lean
 
 
 @kernel
-def sweep_skews(gap_terms: Terms, kept: Tree) -> bool:
-    """Try every step into, between and out of the skew states. True if a label fell."""
+def sweep_skews(gap_terms: Terms, kept: Tree, near: Flags) -> bool:
+    """Try the steps that use skew states, by links near[crane, u, v]. True if a label fell."""
     terms, tree, has_fallen = borrow(gap_terms), borrow(kept), False
     count = terms.containers
-    for one in range(2 * count):
-        for other in range(count * (one < count), count + count * (one < count)):
-            has_fallen |= _enter(terms, tree, one, other)
-    for one in range(2 * count):
-        for other in range(count * (one < count), count + count * (one < count)):
-            has_fallen |= _go_on(terms, tree, one, other)
+    for is_entry in (True, False):
+        for picked in range(2 * count):
+            crane = picked // count
+            for released in range((1 - crane) * count, (2 - crane) * count):
+                if near[crane, picked, released] and is_entry:
+                    has_fallen |= _enter(terms, tree, near, picked, released)
+                elif near[crane, picked, released]:
+                    has_fallen |= _go_on(terms, tree, near, picked, released)
     return has_fallen
 
 
@@ -33,26 +36,27 @@ def _number(terms: Terms, g: int, i: int, j: int) -> int:
 
 
 @lean
-def _enter(terms: Terms, tree: Tree, i: int, j: int) -> bool:
+def _enter(terms: Terms, tree: Tree, near: Flags, i: int, j: int) -> bool:
     """From a state (f, j): one crane goes f, i, j and the other f, g."""
     count, links, drives, width = terms.containers, terms.links, terms.drives, terms.barred.shape[2]
     own, other, has_fallen = i // count, j // count, False
     best, sources = _no_offers(tree, width)
     for f in range(2 * count):
         state = (3 * f + other) * width + j % count
-        cost = links[own, f, i] + drives[f, i] + links[own, i, j]
-        if tree.labels[state] < FAR and cost < NEVER:
-            _offer(best, sources, terms.paired[other, f], tree.labels[state] + cost, state)
+        if near[own, f, i] and tree.labels[state] < FAR:
+            label = tree.labels[state] + links[own, f, i] + drives[f, i] + links[own, i, j]
+            _offer(best, sources, terms.paired[other, f], label, state)
     first = _number(terms, 0, i, j)
     for column in range(count):
         g = other * count + column
-        label, tolls = best[column] + drives[j, g], tree.tolls[i] + tree.tolls[g]
-        has_fallen |= _lower(tree, first + column, label, tolls, sources[column], INTO_SKEW)
+        if near[other, g, i]:
+            label, tolls = best[column] + drives[j, g], tree.tolls[i] + tree.tolls[g]
+            has_fallen |= _lower(tree, first + column, label, tolls, sources[column], INTO_SKEW)
     return has_fallen
 
 
 @lean
-def _go_on(terms: Terms, tree: Tree, g: int, i: int) -> bool:
+def _go_on(terms: Terms, tree: Tree, near: Flags, g: int, i: int) -> bool:
     """From the skew states (g, i, j): one crane goes g, i and the other j, l."""
     count, links, width = terms.containers, terms.links, terms.barred.shape[2]
     own, other, has_fallen = g // count, i // count, False
@@ -60,12 +64,12 @@ def _go_on(terms: Terms, tree: Tree, g: int, i: int) -> bool:
     first = _number(terms, g, i, 0)
     for column in range(count):
         state, onward = first + column * width, links[other, own * count + column]
-        if tree.labels[state] < FAR:
+        if near[other, i, own * count + column] and tree.labels[state] < FAR:
             _offer(best, sources, onward, tree.labels[state], state)
     first = _number(terms, 0, g, i) - other * count
     for to in range(2 * count):
         label = best[to] + links[own, g, i] + terms.drives[i, to] + links[2, g, to]
-        if (to >= count) == other:  # the other crane picks l before it releases g
+        if (to >= count) == other and near[other, to, g]:  # it picks l before it releases g
             has_fallen |= _lower(tree, first + to, label, tree.tolls[to], sources[to], SKEW)
         state, label = (3 * to + own) * width + g - own * count, label + links[own, i, to]
         has_fallen |= _lower(tree, state, label, tree.tolls[to], sources[to], OUT_OF_SKEW)

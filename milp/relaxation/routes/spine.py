@@ -39,7 +39,7 @@ class SpineRelaxation:
             before, began, steps = centre, clock.elapsed, steps + 1
             centre, added = self._step(aim, centre, mixture, watch)
             self._proof_seconds = max(
-                self._proof_seconds, 0 if proven_at else 8 * (clock.elapsed - began)
+                self._proof_seconds, 0 if proven_at else 12 * (clock.elapsed - began)
             )
             is_close = mixture.value / self._count - centre.ratio(aim) < SLACK or not added
             if (is_close or steps % CUT_EVERY == 0) and master.cut(centre.prices.cuts):

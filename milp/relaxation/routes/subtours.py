@@ -11,6 +11,7 @@ from yardkit.arrays import Flags, Floats, Indices
 from yardkit.compiled import kernel, lean
 
 _NOISE, _LEAST_VIOLATION = 1e-6, 0.03
+_MOST = 60  # new cuts for each line at a time
 
 
 class Subtour(NamedTuple):
@@ -70,10 +71,11 @@ def violated(network: Network, walks: Walks, shares: Floats) -> list[Subtour]:
         np.add.at(flows, (walks.tail[used], walks.head[used]), shares[walks.walk[used]])
         graph, is_idle = sparse.csr_array(flows + flows.T), flows[:, :-1].sum(axis=0) == 0
         shortfalls, sets = _minimum_cuts(flows, graph.indptr.astype(int), graph.indices.astype(int))
-        for container in np.flatnonzero(shortfalls > _LEAST_VIOLATION).tolist():
+        worst = np.argsort(-shortfalls)[:_MOST]
+        for container in worst[shortfalls[worst] > _LEAST_VIOLATION].tolist():
             inside = sets[container, :-1]
             # Idle operations at the same places would offer a free way in, so they are taken too.
-            is_near = np.isin(places, places[inside]).all(axis=1)
+            is_near = (np.bincount(places[inside].ravel(), minlength=size)[places] > 0).all(axis=1)
             key = line, tuple(np.flatnonzero(inside | is_near & is_idle).tolist())
             found[key] = max(found.get(key, (0.0, 0)), (shortfalls[container], container))
     return [Subtour(line, container, nodes) for (line, nodes), (_, container) in found.items()]

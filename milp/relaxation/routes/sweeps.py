@@ -34,13 +34,12 @@ def reprice(gap_terms: Terms, kept: Tree) -> None:
 
 
 @kernel
-def sweep(gap_terms: Terms, kept: Tree, usable: Flags) -> bool:
-    """Try the gaps between `usable` pairs of relays. False if all had been tried before."""
-    terms, tree, tried = borrow(gap_terms), borrow(kept), False
+def sweep(gap_terms: Terms, kept: Tree, usable: Flags) -> None:
+    """Try the gaps between `usable` pairs of relays."""
+    terms, tree = borrow(gap_terms), borrow(kept)
     start = 2 * terms.containers
     for g in range(start, -1, -1):
-        tried |= _pass_on(terms, tree, usable, g, range(start))
-    return tried
+        _pass_on(terms, tree, usable, g, range(start))
 
 
 @kernel
@@ -61,8 +60,8 @@ def finish(gap_terms: Terms, kept: Tree, usable: Flags) -> int:
 
 
 @lean
-def _pass_on(terms: Terms, tree: Tree, usable: Flags, g: int, targets: range) -> bool:
-    """Try the gaps from g's states whose labels have fallen. True if there were any."""
+def _pass_on(terms: Terms, tree: Tree, usable: Flags, g: int, targets: range) -> None:
+    """Try the gaps from g's states whose labels have fallen."""
     width, fresh = terms.barred.shape[2], 0
     for status in range(3):
         at, least = (3 * g + status) * width, int32(NEVER)
@@ -80,7 +79,6 @@ def _pass_on(terms: Terms, tree: Tree, usable: Flags, g: int, targets: range) ->
             for kind in range(1, len(terms.before)):
                 if fresh >> terms.before[kind] & 1:
                     _change(terms, tree, g, to, kind)
-    return fresh > 0
 
 
 @inline

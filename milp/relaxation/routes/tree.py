@@ -20,8 +20,6 @@ STAY, INTO_SKEW, SKEW, OUT_OF_SKEW, KINDS = 0, 29, 30, 31, 32
 # What `relabel` reports.
 SAME, CHANGED, OUT_OF_RANGE = range(3)
 
-_UNSEEN, _ON_TRAIL, _DONE = range(3)
-
 
 class Tree(NamedTuple):
     """It is kept as a start for the next prices.
@@ -32,13 +30,13 @@ class Tree(NamedTuple):
     labels: Costs
     parents: Costs  # the state before, times KINDS, plus the kind of step; negative for none
     last_costs: Costs  # of that step, without tolls
-    marks: Costs
+    marks: Costs  # when `relabel` last came by
     trail: Costs
     passed_on: Costs  # the labels as they were when their gaps were last tried
     tolls: Costs  # for each spine node, and then zeros. A container's two are the same
     scratch: Costs  # [4, i]
     steps: Indices  # of the walks found: [n] = walk, kind, from, to
-    counts: Indices  # of steps, and of walks
+    counts: Indices  # of steps, of walks, and of marks used
 
 
 def new_tree(terms: Terms) -> Tree:
@@ -55,28 +53,25 @@ def new_tree(terms: Terms) -> Tree:
         tolls=np.zeros(size + width, np.int32),
         scratch=np.zeros((4, 2 * width), np.int32),
         steps=np.zeros((60 * size, 4), np.int64),
-        counts=np.zeros(2, np.int64),
+        counts=np.zeros(3, np.int64),
     )
 
 
 @kernel
-def relabel(gap_terms: Terms, kept: Tree, in_use: int, wanted: int) -> int:
-    """Add up the costs along the tree, and break its loops.
-
-    That is done for the first `wanted` states, whose ancestors are among the first `in_use`.
-    """
+def relabel(gap_terms: Terms, kept: Tree, states: Costs) -> int:
+    """Add up the costs along the tree to these states, and break its loops."""
     terms, tree = borrow(gap_terms), borrow(kept)
     labels, parents, marks, trail = tree.labels, tree.parents, tree.marks, tree.trail
     has_risen = has_fallen = False
-    for state in range(in_use):
-        marks[state] = _DONE if parents[state] < 0 else _UNSEEN
-    for first in range(wanted):
+    on_trail, done = tree.counts[2] + 1, tree.counts[2] + 2
+    tree.counts[2] = done
+    for first in states:
         state, depth = first, 0
-        while marks[state] == _UNSEEN:
-            marks[state], trail[depth] = _ON_TRAIL, state
+        while parents[state] >= 0 and marks[state] < on_trail:
+            marks[state], trail[depth] = on_trail, state
             state, depth = parents[state] // KINDS, depth + 1
         label = labels[state]
-        if marks[state] == _ON_TRAIL:
+        if marks[state] == on_trail:
             _toll_loop(terms, tree, state)
             parents[state], label, has_risen = -1, FAR, True
         for back in range(depth - 1, -1, -1):
@@ -87,7 +82,7 @@ def relabel(gap_terms: Terms, kept: Tree, in_use: int, wanted: int) -> int:
                 return OUT_OF_RANGE
             has_risen |= label > labels[state]
             has_fallen |= label < labels[state]
-            labels[state], marks[state] = label, _DONE
+            labels[state], marks[state] = label, done
     for state in range(len(tree.passed_on) if has_risen else 0):  # it may be beaten anew
         tree.passed_on[state] = FAR
     return CHANGED if has_risen or has_fallen else SAME

@@ -1,0 +1,90 @@
+"""The search for the cheapest path through the states. Quick ones try only likely steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from milp.relaxation.routes.costs import FAR, Costs
+from milp.relaxation.routes.gaps import Gaps, Link
+from milp.relaxation.routes.skew import sweep_skews
+from milp.relaxation.routes.sweeps import finish, reprice, sweep
+from milp.relaxation.routes.tree import OUT_OF_RANGE, PARKED, SAME, new_tree, relabel
+from yardkit.arrays import Flags
+from yardkit.watch import Watch
+
+NEAR_GAPS = 6  # from each spine node
+NEAR_LINKS = 3  # of a crane from each node, for the skew states; one more for ten containers
+MAX_SWEEPS = 1000
+
+
+class _Scope(NamedTuple):
+    gaps: Flags  # [g, l]
+    links: Flags  # [crane, u, v], for the skew states
+    states: Costs
+
+
+class Search:
+    def __init__(self, gaps: Gaps) -> None:
+        self._gaps, self._plain = gaps, gaps.terms.barred.size
+        self.tree = new_tree(gaps.terms)
+        self._has_skews = len(self.tree.labels) > self._plain
+        both = np.array([gaps.allowed] * 2) & self._has_skews
+        self._everything = _Scope(gaps.allowed, both, self._states(both))
+        self._met = np.zeros((3, *gaps.allowed.shape), bool)  # links of the walks so far
+
+    def run(self, watch: Watch, *, in_full: bool) -> int | None:
+        """The least cost with tolls from the start to an end. None if it was not found."""
+        gaps, tree, plain = self._gaps, self.tree, self._plain
+        tree.labels[:], tree.parents[plain:] = FAR, -1
+        tree.tolls[:] = tree.counts[:2] = 0
+        tree.labels[:plain].reshape(gaps.terms.barred.shape)[gaps.start, PARKED, gaps.parked_at] = 0
+        tree.passed_on[:] = FAR
+        reprice(gaps.terms, tree)
+        likely = scope = self._likely()
+        for _ in range(MAX_SWEEPS):
+            outcome = relabel(gaps.terms, tree, scope.states)
+            if outcome == OUT_OF_RANGE or watch.should_stop():
+                break
+            before = tree.labels[:plain].copy()
+            sweep(gaps.terms, tree, scope.gaps)
+            has_fallen = sweep_skews(gaps.terms, tree, scope.links)
+            if has_fallen or outcome != SAME or (tree.labels[:plain] < before).any():
+                scope = likely
+            elif in_full and scope is likely:
+                scope, tree.passed_on[:] = self._everything, FAR
+            else:
+                return finish(gaps.terms, tree, scope.gaps)
+        tree.parents[:plain] = -1
+        return None
+
+    def remember(self, links: list[Link]) -> None:
+        """Links that have been of use count as likely from now on."""
+        for link in links:
+            self._met[link] = True
+
+    def _likely(self) -> _Scope:
+        gaps, start = self._gaps, self._gaps.start
+        plain_gaps = gaps.terms.gl[0]
+        usable = self._met[2] | _cheapest(plain_gaps, start, NEAR_GAPS)
+        usable[np.arange(len(usable)), start + 1 + plain_gaps[:, start + 1 :].argmin(axis=1)] = True
+        near = [_cheapest(gaps.terms.links[k], start, NEAR_LINKS + start // 20) for k in (0, 1)]
+        links = (self._met[:2] | near) & self._everything.links
+        return _Scope(usable & gaps.allowed, links, self._states(links))
+
+    def _states(self, links: Flags) -> Costs:
+        """All plain states before the ends, and the skew states (g, i, j) with both their links."""
+        count, width = self._gaps.network.containers, self._gaps.terms.barred.shape[2]
+        is_state = np.zeros((2, count, count, width), bool)
+        for k in (0, 1):
+            own, other = slice(k * count, (k + 1) * count), slice((1 - k) * count, (2 - k) * count)
+            is_state[k, :, :, :count] = links[k, own, other, None] & links[1 - k, other, own].T[:, None]
+        skews = self._plain + np.flatnonzero(is_state)
+        return np.append(np.arange(6 * count * width), skews).astype(np.int32)
+
+
+def _cheapest(costs: Costs, relays: int, count: int) -> Flags:
+    """From each node, the links to relays that are cheapest beside the best ways into those."""
+    excess = costs[:, :relays] - np.sort(costs[:, :relays], axis=0)[:3].mean(axis=0)
+    chosen = np.zeros(costs.shape, bool)
+    np.put_along_axis(chosen, excess.argsort(axis=1)[:, :count], True, axis=1)
+    return chosen
