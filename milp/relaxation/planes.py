@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +11,8 @@ from milp.relaxation.aims import spread_out
 from milp.relaxation.flows.solving import Flows
 from milp.relaxation.routes.joint import has_spine
 from milp.relaxation.routes.network import fits
-from milp.relaxation.routes.tightening import tighten
+from milp.relaxation.routes.progress import Relaxed
+from milp.relaxation.routes.tightening import tighten, turn_seconds
 from railyard import motion
 from railyard.bounds import Bounds, Plane, plane_of
 from railyard.case import Case
@@ -24,12 +24,7 @@ MAX_PLANES, QUICK_PLANES = 40, 12
 # A generous guess at building the model, for each container and crane. It cannot be cut short.
 BUILD_SECONDS = 1e-4
 ROUNDS_SECONDS = 1.0  # likewise, for the model with the trucks' rounds
-ROUTES_SECONDS = 1.0  # with less, routes are not begun
-
-
-class Relaxed(NamedTuple):
-    planes: tuple[Plane, ...]
-    progress: dict[str, Any] | None  # JSON values
+FLOWS_SECONDS = 4.0  # the least that the flows get where routes follow
 
 
 def relaxation_planes(
@@ -45,19 +40,28 @@ def relaxation_planes(
 
     Without a time limit only the flows are used, which end by themselves and always alike.
     """
-    watch, earlier = watch or Watch(), earlier or Relaxed((), None)
+    watch, earlier = watch or Watch(), earlier or Relaxed()
     in_use = np.isin(range(3), columns_of(objectives))
-    points = points * in_use
-    found = [*earlier.planes, *_work_planes(case)]
+    points, found = points * in_use, [*earlier.planes, *_work_planes(case)]
     if earlier.progress is None:
-        found += _by_flows(case, points, in_use, watch, workers)
-    planes, progress = _without_repeats(found), earlier.progress
-    if fits(case) and ROUTES_SECONDS < watch.remaining < math.inf and not watch.interrupted:
+        found += _by_flows(case, points, in_use, watch.phase(_flows_seconds(case, watch)), workers)
+    result = Relaxed(_highest(found), earlier.progress)
+    if _are_routes_worthwhile(case, watch.remaining) and not watch.interrupted:
         if not len(points):
-            points = np.array([[*Bounds(planes=planes).lower_bounds().values()]]) * in_use
-        more, progress = tighten(case, points, progress, watch.phase(), workers)
-        planes = _without_repeats([*planes, *more])
-    return Relaxed(planes, progress)
+            points = np.array([[*Bounds(planes=result.planes).lower_bounds().values()]]) * in_use
+        result = tighten(case, points, result, watch, workers)
+    return result._replace(planes=_highest(result.planes))
+
+
+def _are_routes_worthwhile(case: Case, seconds: float) -> bool:
+    return fits(case) and turn_seconds(case) / 3 < seconds < math.inf
+
+
+def _flows_seconds(case: Case, watch: Watch) -> float:
+    """The spine sees all that the trucks' rounds see, and more. Links do not."""
+    share = 0 if has_spine(case) else 0.5 * watch.remaining
+    seconds = max(FLOWS_SECONDS, len(case.containers) / 15, share)
+    return seconds if _are_routes_worthwhile(case, watch.remaining - seconds) else math.inf
 
 
 def _work_planes(case: Case) -> Iterator[Plane | None]:
@@ -93,9 +97,6 @@ def _by_flows(
     def branch(objective: int, seconds: float) -> Plane | None:
         return quick.by_branching(objective, watch.phase(seconds))
 
-    if fits(case) and watch.remaining < math.inf:  # the routes make better use of long runs
-        share = 0 if has_spine(case) else 0.5
-        watch = watch.phase(max(4, len(case.containers) / 15, share * watch.remaining))
     # Quick and weak first, so that a short time limit still gets something.
     quick = Flows(case, with_rounds=False)
     solve_all([partial(quick.tangent, aim, watch) for aim in axes + aims[:QUICK_PLANES]])
@@ -106,7 +107,7 @@ def _by_flows(
     return planes
 
 
-def _without_repeats(planes: Iterable[Plane | None]) -> tuple[Plane, ...]:
+def _highest(planes: Iterable[Plane | None]) -> tuple[Plane, ...]:
     """Of planes with the same weights, the highest."""
     levels = dict(sorted(plane for plane in planes if plane is not None))
     return tuple(Plane(*item) for item in levels.items())

@@ -111,6 +111,7 @@ def test_damaged_progress_costs_time_but_proves_nothing_false():
     progress = relaxation_planes(case, exact[:1], watch=Watch(AMPLE)).progress
     for aim in progress["aims"]:
         aim |= {"is_settled": False, "level": aim["level"] * 2, "rows": aim["rows"][::-1]}
+        aim["branches"] = []
     for damaged in (progress, progress | {"cuts": [[9, 0, "x"]]}, {"layout": 2}):
         assert hold(bounds_of(case, exact[:1], AMPLE, earlier=Relaxed((), damaged)), exact)
 

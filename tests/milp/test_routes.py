@@ -22,7 +22,8 @@ def rows_for(case, aim):
 
 def tightest(kind, case, aim):
     rows = rows_for(case, aim)
-    proof, is_settled = kind(rows).tighten(aim, rows.plain_proof(aim), Watch(600), 600)
+    start = rows.plain_proof(aim, 1 / np.where(aim > 0, aim, np.inf))
+    proof, is_settled = kind(rows).tighten(aim, (), start, Watch(600), 600)
     assert is_settled
     return proof
 
@@ -53,7 +54,7 @@ def test_any_prices_and_cuts_prove_only_what_is_true(seed):
     exact = cf.exact_front(case, method="search", workers=1).values
     aim = exact[rng.integers(len(exact))]
     rows = rows_for(case, aim)
-    routes, plain = JointRoutes(rows), rows.plain_proof(aim)
+    routes, plain = JointRoutes(rows), rows.plain_proof(aim, 1 / np.where(aim > 0, aim, np.inf))
     for size in (0.1, 1, 100):
         prices = plain.prices.rows.copy()
         prices[rows.moved] += size * rng.normal(0.5, 1, 5)
@@ -61,7 +62,7 @@ def test_any_prices_and_cuts_prove_only_what_is_true(seed):
         cuts = {
             Subtour(n % 3, n % 5, inside): size * rng.random() for n, inside in enumerate(nodes)
         }
-        assert holds(routes.cheapest(Prices(prices, cuts), Watch(), in_full=True)[0], exact)
+        assert holds(routes.cheapest(Prices(prices, cuts), (), "proof", Watch())[0], exact)
 
 
 def random_order(case, rng):
@@ -100,6 +101,6 @@ def test_every_order_that_the_trucks_allow_is_a_sequence_of_gaps(trucks):
             network.costs[k, 2, route[-1], network.ends] = 0
         prices = np.zeros(len(rows.demand))
         prices[3] = rows.units[2] / 100
-        proof, walks = JointRoutes(rows).cheapest(Prices(prices, {}), Watch(), in_full=True)
+        proof, walks = JointRoutes(rows).cheapest(Prices(prices, {}), (), "proof", Watch())
         assert proof.level / proof.weights[2] <= metres
         assert ((walks.line < 2) & (walks.walk == walks.walk.max())).sum() == len(order) + 2

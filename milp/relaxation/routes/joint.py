@@ -1,13 +1,12 @@
 """The cheapest routes of two cranes together under given prices, with the trucks' rule kept."""
 
-
 import numpy as np
 
 from milp.relaxation.routes.costs import NEVER, SCALE, close_over
 from milp.relaxation.routes.gaps import Gaps, Link
-from milp.relaxation.routes.network import Walks, walks_of
+from milp.relaxation.routes.network import Bans, Walks, walks_of
 from milp.relaxation.routes.rows import Prices, Proof, Rows
-from milp.relaxation.routes.search import Search
+from milp.relaxation.routes.search import Depth, Search
 from milp.relaxation.routes.tree import INTO_SKEW
 from railyard.case import Case
 from yardkit.arrays import Indices
@@ -31,8 +30,10 @@ class JointRoutes:
         self._rows, self._gaps = rows, Gaps(rows.network)
         self._search = Search(self._gaps)
 
-    def cheapest(self, prices: Prices, watch: Watch, *, in_full: bool) -> tuple[Proof, Walks]:
-        """Unless `in_full`, only likely gaps are tried, and the proof is a mere estimate."""
+    def cheapest(
+        self, prices: Prices, bans: Bans, depth: Depth, watch: Watch
+    ) -> tuple[Proof, Walks]:
+        """Only at the depth "proof" does the result hold for all schedules."""
         rows, gaps, tree, network = self._rows, self._gaps, self._search.tree, self._rows.network
         count = network.containers
         prices = prices._replace(rows=prices.rows * (np.arange(len(prices.rows)) <= rows.moved[-1]))
@@ -40,7 +41,7 @@ class JointRoutes:
         gains = -reduced.min(axis=1).clip(max=0).sum()
         unit = (gains + 4 * count + 3 * network.size) / SCALE
         costs = np.floor(reduced / unit).clip(max=NEVER).astype(np.int32)
-        costs[:2][~network.allowed] = NEVER
+        costs[:2][~network.allowed_despite(bans)] = NEVER
         via, direct_tolls = np.full_like(costs, -1), np.zeros((2, count), np.int64)
         for k in (0, 1):
             close_over(costs[k], via[k], direct_tolls[k], count)
@@ -49,7 +50,7 @@ class JointRoutes:
         )
         links[:, ~gaps.allowed] = NEVER
         gaps.set_costs(links, rows.proof(prices, 0).weights[2] * network.driving_energy / unit)
-        least = self._search.run(watch, in_full=in_full)
+        least = self._search.run(depth, watch)
         # A schedule pays at most one of each container's tolls, so they come off its price.
         tolls = np.vstack([direct_tolls, tree.tolls[:count]]).max(axis=0)
         prices.rows[rows.moved] -= tolls * unit
@@ -57,7 +58,10 @@ class JointRoutes:
         return proof, self._walks(via, direct_tolls)
 
     def _walks(self, via: Indices, direct_tolls: Indices) -> Walks:
-        steps, nodes = self._search.tree.steps[: self._search.tree.counts[0]], self._gaps.nodes.tolist()
+        steps, nodes = (
+            self._search.tree.steps[: self._search.tree.counts[0]],
+            self._gaps.nodes.tolist(),
+        )
         driving, links = [0.0] * self._search.tree.counts[1], []
         for walk, *step in steps.tolist():
             spine_links, metres = self._gaps.spell_out(*step)

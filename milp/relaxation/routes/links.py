@@ -3,9 +3,9 @@
 import numpy as np
 
 from milp.relaxation.routes.master import Master
-from milp.relaxation.routes.network import Walks
+from milp.relaxation.routes.network import Bans, Walks
 from milp.relaxation.routes.rows import Prices, Proof, Rows
-from yardkit.arrays import Floats
+from yardkit.arrays import Flags, Floats
 from yardkit.watch import Watch
 
 MAX_ROUNDS = 200
@@ -16,23 +16,23 @@ class LinkRelaxation:
     """Begins with a few links, and adds links and subtour cuts as they are missed."""
 
     def __init__(self, rows: Rows) -> None:
-        self._rows, self._master = rows, Master(rows, len(rows.demand), walks_kept=3)
+        self._rows, self.master = rows, Master(rows, len(rows.demand), walks_kept=3)
         self._is_empty = True
 
-    def tighten(self, aim: Floats, best: Proof, watch: Watch, seconds: float) -> tuple[Proof, bool]:
-        """The best proof at the aim, and whether nothing better is to be had."""
+    def tighten(
+        self, aim: Floats, bans: Bans, best: Proof, watch: Watch, seconds: float
+    ) -> tuple[Proof, bool]:
         watch = watch.phase(seconds)
-        rows, master = self._rows, self._master
-        master.aim_at(aim)
-        master.hold_prices(np.zeros(len(rows.demand)))
-        master.add_cuts(best.prices.cuts)
+        rows, master = self._rows, self.master
+        allowed = rows.network.allowed_despite(bans)
+        master.hold_prices(master.pose(aim, bans, best).prices.rows)
         if self._is_empty:
-            master.add_walks(self._price(best.prices, most=np.inf)[1], only_gainful=False)
+            master.add_walks(self._price(best.prices, allowed, most=np.inf)[1], only_gainful=False)
             self._is_empty = False
         for _ in range(MAX_ROUNDS):
             if (mixture := master.solve(watch)) is None:
                 return best, not watch.should_stop()
-            proof, links = self._price(mixture.prices, most=0)
+            proof, links = self._price(mixture.prices, allowed, most=0)
             best = best.or_better(proof, aim)
             added = master.add_walks(links)
             gap = mixture.value / rows.network.containers - proof.ratio(aim)
@@ -40,10 +40,10 @@ class LinkRelaxation:
                 break
         return best, True
 
-    def _price(self, prices: Prices, most: float) -> tuple[Proof, Walks]:
+    def _price(self, prices: Prices, allowed: Flags, most: float) -> tuple[Proof, Walks]:
         """What the prices prove, and each node's cheapest links among those below `most`."""
         network = self._rows.network
-        costs = np.where(network.allowed, self._rows.reduced_costs(prices)[:-1], np.inf)
+        costs = np.where(allowed, self._rows.reduced_costs(prices)[:-1], np.inf)
         # A crane enters at most one operation of each container, and one end.
         entering = costs.min(axis=1)
         visits = entering[:, : network.start].reshape(network.cranes, 3, -1).min(axis=1)

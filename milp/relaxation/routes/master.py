@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from milp.relaxation.linear import add_rows, by_simplex, new_highs
-from milp.relaxation.routes.network import Walks, walks_of
-from milp.relaxation.routes.rows import Prices, Rows
+from milp.relaxation.routes.network import Bans, Walks, walks_of
+from milp.relaxation.routes.rows import Prices, Proof, Rows
 from milp.relaxation.routes.subtours import Subtour, Subtours, violated
 from yardkit.arrays import Floats
 from yardkit.watch import Watch
@@ -33,12 +33,14 @@ class Master:
 
     def __init__(self, rows: Rows, row_count: int, walks_kept: int) -> None:
         self._rows, self._count, self._walks_kept = rows, row_count, walks_kept
+        self.network = rows.network
         self._held = int(rows.starts[-1]) + 1
         self._first_walk = 1 + 2 * self._held
         self._walks, self._shares = walks_of([], []), np.empty(0)
         self._cuts: dict[Subtour, int] = {}  # in the order of their rows: rounds idle
         self._subtours = Subtours(rows.network, [])
         self._duals = np.zeros(row_count)
+        self._fixed, self._fixed_prices = np.empty(0, int), np.empty(0)  # rows of objectives
         self._strategy = _DUAL
         self._highs = new_highs(presolve="off")
         demand = rows.demand[:row_count]
@@ -48,20 +50,43 @@ class Master:
         for sign in (1, -1):
             self._add_columns(sign * sparse.eye_array(self._held, row_count, format="csr"))
 
-    def aim_at(self, aim: Floats) -> None:
-        """Zeros leave objectives out."""
-        self._shape = (aim / self._rows.units)[self._rows.objective_of]
-        for row, size in enumerate(self._shape.tolist()):
+    def pose(self, aim: Floats, bans: Bans, start: Proof) -> Proof:
+        """Zeros in the aim leave objectives out. With bans, the weights stay those of the start.
+
+        Returns the start on the scale of this programme's prices.
+        """
+        start = start.times(self.network.containers / (start.weights * aim).sum())
+        for row, size in enumerate((aim / self._rows.units)[self._rows.objective_of].tolist()):
             self._highs.changeCoeff(row, 0, size)
+        # The cranes share the makespan's weight, so their prices stay free unless that is 0.
+        is_free = (start.weights > 0) & [True, False, False] if bans else aim > 0
+        self._fixed = np.flatnonzero(~is_free[self._rows.objective_of])
+        self._fixed_prices = start.prices.rows[self._fixed]
+        is_banned = self.network.allowed_despite(bans).sum(axis=1) == 0
+        links = self._walks.line < self.network.cranes
+        walk, crane, _, head = (part[links] for part in self._walks[:4])
+        most = np.full(len(self._shares), np.inf)
+        most[walk[is_banned[crane, head]]] = 0
+        columns = self._first_walk + np.arange(len(most), dtype=np.int32)
+        self._highs.changeColsBounds(len(most), columns, np.zeros(len(most)), most)
+        self.add_cuts(start.prices.cuts)
+        self._strategy = _DUAL
+        return start
 
     def hold_prices(self, centre: Floats, radius: float = FREE) -> None:
         """Walks are few at first, and unchecked prices would swing from one extreme to another."""
         centre = centre[: self._held]
         highest, lowest = centre + radius, centre - radius
         highest[self._rows.starts], lowest[self._rows.starts] = FREE, -FREE
-        highest[np.flatnonzero(self._shape == 0)] = 0
+        highest[self._fixed] = lowest[self._fixed] = self._fixed_prices
         columns = np.arange(1, self._first_walk, dtype=np.int32)
         self._highs.changeColsCost(len(columns), columns, np.append(highest, -lowest))
+
+    def visits(self) -> Floats:
+        """[line, node] in the last mixture."""
+        visits = np.zeros((self.network.cranes + 1, self.network.size))
+        np.add.at(visits, (self._walks.line, self._walks.head), self._shares[self._walks.walk])
+        return visits
 
     def solve(self, watch: Watch) -> Mixture | None:
         """None if it was stopped, or if HiGHS fails."""
@@ -78,12 +103,12 @@ class Master:
         solution, value = highs.getSolution(), highs.getObjectiveValue()
         values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
         self._shares = values[self._first_walk :]
-        self._drop_walks(np.array(solution.col_dual)[self._first_walk :])
+        self._drop_walks(np.abs(solution.col_dual)[self._first_walk :])
         rows = np.zeros(len(self._rows.demand))
         rows[: self._count] = self._duals[: self._count]
         rows[self._rows.is_floor] = rows[self._rows.is_floor].clip(min=0)
-        left_out = np.flatnonzero(self._shape == 0)
-        rows[left_out] = values[1 + left_out] = 0
+        rows[self._fixed] = self._fixed_prices
+        values[1 + self._fixed] = values[1 + self._held + self._fixed] = 0
         priced = zip(self._cuts, self._duals[self._count :].tolist(), strict=True)
         prices = Prices(rows, {cut: price for cut, price in priced if price > 0})
         return Mixture(value, prices, values[1 : self._first_walk].sum() > 1e-6)
@@ -102,7 +127,7 @@ class Master:
 
     def cut(self, needed: Iterable[Subtour] = ()) -> int:
         """Add the cuts that the last mixture violates, and drop idle ones that are not `needed`."""
-        found = list(violated(self._rows.network, self._walks, self._shares))
+        found = list(violated(self.network, self._walks, self._shares))
         statuses = self._highs.getBasis().row_status[self._count :]
         for cut, status in zip(self._cuts, statuses, strict=False):
             self._cuts[cut] = (self._cuts[cut] + 1) * (status == highspy.HighsBasisStatus.kBasic)
@@ -118,7 +143,7 @@ class Master:
 
     def add_cuts(self, cuts: Iterable[Subtour]) -> int:
         new = [cut for cut in cuts if cut not in self._cuts]
-        network, zeros = self._rows.network, np.zeros(len(new))
+        network, zeros = self.network, np.zeros(len(new))
         in_walks = Subtours(network, new).coefficients(self._walks).T
         rows = sparse.hstack([sparse.csr_array((len(new), self._first_walk)), in_walks], "csr")
         add_rows(self._highs, zeros, zeros + np.inf, rows)

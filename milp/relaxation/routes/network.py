@@ -11,6 +11,8 @@ from yardkit.arrays import Flags, Floats, Indices
 MAX_ENDS = 32
 MAX_LINKS = 2_000_000  # of all cranes together: 320 containers for two
 
+Bans = tuple[tuple[int, int], ...]  # operations that are ruled out, as crane and node
+
 
 def fits(case: Case) -> bool:
     return len(case.cranes) * (3 * len(case.containers) + 1 + MAX_ENDS) ** 2 <= MAX_LINKS
@@ -80,6 +82,12 @@ class Network:
     @property
     def ends(self) -> Indices:
         return np.arange(self.start + 1, self.size)
+
+    def allowed_despite(self, bans: Bans) -> Flags:
+        allowed = self.allowed.copy()
+        for crane, node in bans:
+            allowed[crane, :, node] = False
+        return allowed
 
     def _costs(self, k: int, lows: Floats, highs: Floats) -> Floats:
         moves, crane = self.tables.moves[:, :, k].T.ravel(), self.tables.cranes[k]

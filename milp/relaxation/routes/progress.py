@@ -1,6 +1,6 @@
-"""What a run leaves for the next: its aims, and the best prices and cuts for each.
+"""What a run leaves for the next: its aims, with the best prices, cuts and branches of each.
 
-Prices only steer. Whatever a file holds, a new plane is proven from them afresh.
+Prices only steer. The levels are taken on trust, as the file's planes are.
 """
 
 from collections.abc import Mapping
@@ -9,28 +9,30 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 
+from milp.relaxation.routes.branching import Aim, Branch
 from milp.relaxation.routes.rows import Prices, Proof, Rows
 from milp.relaxation.routes.subtours import Subtour
+from railyard.bounds import Plane
 from yardkit.arrays import Floats
 
 _Size = Annotated[FiniteFloat, Field(ge=0)]
 _Index = Annotated[int, Field(ge=0)]
 
 
-class Aim(NamedTuple):
-    point: Floats  # zeros leave objectives out
-    proof: Proof | None = None
-    turns: int = 0
-    is_settled: bool = False
+class Relaxed(NamedTuple):
+    planes: tuple[Plane, ...] = ()
+    progress: dict[str, Any] | None = None  # JSON values
 
 
 class _SavedAim(BaseModel):
     point: tuple[_Size, _Size, _Size]
-    turns: Annotated[int, Field(ge=0, le=100)]
+    turns: Annotated[int, Field(ge=0, le=1000)]
     is_settled: bool
     level: FiniteFloat
     rows: list[Annotated[float, Field(ge=-1e9, le=1e9)]]
     cuts: list[tuple[_Index, _Size]]
+    weights: tuple[_Size, _Size, _Size]
+    branches: list[tuple[FiniteFloat, list[_Index]]]  # a level, and bans as crane · size + node
 
 
 class _Saved(BaseModel):
@@ -53,7 +55,12 @@ def saved_form(all_aims: list[Aim], rows: Rows) -> dict[str, Any]:
                 turns=aim.turns,
                 is_settled=aim.is_settled,
                 level=proof.level,
-                rows=np.trim_zeros(proof.prices.rows, "b").round(6).tolist(),
+                weights=proof.weights.tolist(),
+                branches=[
+                    (branch.level, [k * rows.network.size + node for k, node in branch.bans])
+                    for branch in aim.branches
+                ],
+                rows=np.trim_zeros(proof.prices.rows, "b").round(8).tolist(),
                 cuts=[(numbers[cut], round(p, 6)) for cut, p in proof.prices.cuts.items()],
             )
             for aim, proof in aims
@@ -78,13 +85,17 @@ def _cut(rows: Rows, line: int, container: int, bits: str) -> Subtour:
 
 
 def _aim(rows: Rows, entry: _SavedAim, cuts: list[Subtour], units: Floats) -> Aim:
-    if not (units.all() and any(entry.point)):
+    if not (units.all() and np.dot(entry.point, entry.weights) > 0):
         raise ValueError("no objective counts")
     prices = np.zeros(len(rows.demand))
     prices[: len(entry.rows)] = entry.rows
     prices[rows.is_floor] = prices[rows.is_floor].clip(min=0)
     prices[: len(rows.objective_of)] *= (rows.units / units)[rows.objective_of]
-    proof = rows.proof(Prices(prices, {cuts[number]: price for number, price in entry.cuts}), 0)
-    return Aim(
-        np.array(entry.point), proof._replace(level=entry.level), entry.turns, entry.is_settled
+    priced = Prices(prices, {cuts[number]: price for number, price in entry.cuts})
+    proof = Proof(priced, np.array(entry.weights), entry.level)
+    every = range(rows.network.cranes * rows.network.size)
+    branches = sorted(
+        Branch(level, tuple(divmod(every[ban], rows.network.size) for ban in bans))
+        for level, bans in entry.branches
     )
+    return Aim(np.array(entry.point), proof, branches, entry.turns, entry.is_settled)

@@ -41,6 +41,9 @@ class Proof(NamedTuple):
             return -np.inf
         return self.level / float((self.weights * aim).sum())
 
+    def times(self, factor: float) -> "Proof":
+        return Proof(self.prices.times(factor), self.weights * factor, self.level * factor)
+
     def or_better(self, other: "Proof", aim: Floats) -> "Proof":
         return other if other.ratio(aim) > self.ratio(aim) else self
 
@@ -142,10 +145,10 @@ class Rows:
         rounding = 1e-14 * self.network.size * sizes
         return Proof(prices, weights, float((self.demand * prices.rows).sum() + least - rounding))
 
-    def plain_proof(self, aim: Floats) -> Proof:
-        """Weighs the aim's objectives alike, and prices each container at its cheapest way."""
-        sizes = np.where(aim > 0, aim / self.units, np.inf)
-        each = self.network.containers / sizes / (aim > 0).sum() / [self.network.cranes, 1, 1]
+    def plain_proof(self, aim: Floats, weights: Floats) -> Proof:
+        """Prices each container at its cheapest way, by these weights."""
+        each = weights * self.units / [self.network.cranes, 1, 1]
+        each *= self.network.containers / (weights * aim).sum()
         prices = np.zeros(len(self.demand))
         prices[: len(self.objective_of)] = each[self.objective_of]
         network = self.network

@@ -1,6 +1,6 @@
 """The search for the cheapest path through the states. Quick ones try only likely steps."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from yardkit.watch import Watch
 
 NEAR_GAPS = 6  # from each spine node
 NEAR_LINKS = 3  # of a crane from each node, for the skew states; one more for ten containers
-MAX_SWEEPS = 1000
+MAX_SWEEPS, GLANCE_SWEEPS = 1000, 4
+
+# A glance only looks for walks. An estimate takes the likely steps to their end, and a proof all.
+Depth = Literal["glance", "estimate", "proof"]
 
 
 class _Scope(NamedTuple):
@@ -32,7 +35,7 @@ class Search:
         self._everything = _Scope(gaps.allowed, both, self._states(both))
         self._met = np.zeros((3, *gaps.allowed.shape), bool)  # links of the walks so far
 
-    def run(self, watch: Watch, *, in_full: bool) -> int | None:
+    def run(self, depth: Depth, watch: Watch) -> int | None:
         """The least cost with tolls from the start to an end. None if it was not found."""
         gaps, tree, plain = self._gaps, self.tree, self._plain
         tree.labels[:], tree.parents[plain:] = FAR, -1
@@ -41,6 +44,9 @@ class Search:
         tree.passed_on[:] = FAR
         reprice(gaps.terms, tree)
         likely = scope = self._likely()
+        if depth == "glance":
+            self._glance(scope)
+            return None
         for _ in range(MAX_SWEEPS):
             outcome = relabel(gaps.terms, tree, scope.states)
             if outcome == OUT_OF_RANGE or watch.should_stop():
@@ -50,12 +56,22 @@ class Search:
             has_fallen = sweep_skews(gaps.terms, tree, scope.links)
             if has_fallen or outcome != SAME or (tree.labels[:plain] < before).any():
                 scope = likely
-            elif in_full and scope is likely:
+            elif depth == "proof" and scope is likely:
                 scope, tree.passed_on[:] = self._everything, FAR
             else:
                 return finish(gaps.terms, tree, scope.gaps)
         tree.parents[:plain] = -1
         return None
+
+    def _glance(self, scope: _Scope) -> None:
+        terms, tree = self._gaps.terms, self.tree
+        for number in range(GLANCE_SWEEPS + 1):
+            if number:
+                sweep(terms, tree, scope.gaps)
+            if relabel(terms, tree, scope.states[scope.states < self._plain]) == OUT_OF_RANGE:
+                tree.parents[: self._plain] = -1
+                return
+        finish(terms, tree, scope.gaps)
 
     def remember(self, links: list[Link]) -> None:
         """Links that have been of use count as likely from now on."""
@@ -77,7 +93,9 @@ class Search:
         is_state = np.zeros((2, count, count, width), bool)
         for k in (0, 1):
             own, other = slice(k * count, (k + 1) * count), slice((1 - k) * count, (2 - k) * count)
-            is_state[k, :, :, :count] = links[k, own, other, None] & links[1 - k, other, own].T[:, None]
+            is_state[k, :, :, :count] = (
+                links[k, own, other, None] & links[1 - k, other, own].T[:, None]
+            )
         skews = self._plain + np.flatnonzero(is_state)
         return np.append(np.arange(6 * count * width), skews).astype(np.int32)
 

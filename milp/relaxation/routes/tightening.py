@@ -2,20 +2,20 @@
 
 import math
 import threading
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from functools import cache
 
 import numpy as np
 
 from milp.relaxation.aims import spread_out
+from milp.relaxation.routes.branching import Aim, Relaxation
 from milp.relaxation.routes.joint import has_spine
 from milp.relaxation.routes.links import LinkRelaxation
 from milp.relaxation.routes.network import Network
-from milp.relaxation.routes.progress import Aim, restored, saved_form
-from milp.relaxation.routes.rows import Rows
+from milp.relaxation.routes.progress import Relaxed, restored, saved_form
+from milp.relaxation.routes.rows import Proof, Rows
 from milp.relaxation.routes.spine import SpineRelaxation
-from railyard.bounds import Plane, plane_of
+from railyard.bounds import Plane
 from railyard.case import Case
 from yardkit.arrays import Floats
 from yardkit.watch import Watch
@@ -23,20 +23,20 @@ from yardkit.watch import Watch
 MAX_AIMS = 40
 MESSAGE = "Tightening the lower bounds"
 
-_Kind = type[SpineRelaxation] | type[LinkRelaxation]
+
+def turn_seconds(case: Case) -> float:
+    """About the time in which an aim gets most of what it will."""
+    return 1 + 4 * (len(case.containers) / 30) ** 2
 
 
-def tighten(
-    case: Case, points: Floats, progress: Mapping[str, Any] | None, watch: Watch, workers: int
-) -> tuple[list[Plane | None], dict[str, Any]]:
-    """New planes, and the progress to go on from. Objectives not in use are 0 in the points."""
+def tighten(case: Case, points: Floats, earlier: Relaxed, watch: Watch, workers: int) -> Relaxed:
+    """The earlier planes and new ones. Objectives not in use are 0 in the points."""
     typical = np.median(points, axis=0)
     typical = np.where(typical > 0, typical, points.max(axis=0))
     rows = Rows(Network(case), np.where(typical > 0, typical, 1) / len(case.containers))
-    aims = _with_new_aims(restored(progress, rows), points)
-    relaxation = SpineRelaxation if has_spine(case) else LinkRelaxation
-    planes = _Turns(rows, aims, watch).run(relaxation, workers)
-    return planes, saved_form(aims, rows)
+    aims = _with_new_aims(restored(earlier.progress, rows), points)
+    planes = _Turns(case, rows, aims, list(earlier.planes), watch.phase()).run(workers)
+    return Relaxed(tuple(planes), saved_form(aims, rows))
 
 
 def _with_new_aims(earlier: list[Aim], points: Floats) -> list[Aim]:
@@ -44,61 +44,78 @@ def _with_new_aims(earlier: list[Aim], points: Floats) -> list[Aim]:
     counts = points.any(axis=0)
     aims = [aim for aim in earlier if not aim.point[~counts].any()]
     taken = np.array([aim.point for aim in aims]).reshape(-1, 3)
-    is_axis = (taken > 0).sum(axis=1) == 1
+    is_axis = np.array([aim.is_axis for aim in aims], bool)
     amid = spread_out(points, (MAX_AIMS - len(aims)) * (counts.sum() > 1), taken[~is_axis])
     axes = np.diag(points.min(axis=0))[~taken[is_axis].any(axis=0)]
     return aims + [Aim(point) for point in (*amid[:2], *axes, *amid[2:]) if point.any()]
 
 
 class _Turns:
-    """Updates the aims as it goes."""
+    """Updates the aims and the planes as it goes."""
 
-    def __init__(self, rows: Rows, aims: list[Aim], watch: Watch) -> None:
-        self._rows, self._aims, self._watch = rows, aims, watch
+    def __init__(
+        self, case: Case, rows: Rows, aims: list[Aim], planes: list[Plane], watch: Watch
+    ) -> None:
+        self._case, self._rows, self._watch = case, rows, watch
+        self._aims, self._planes = aims, planes
         self._lock, self._busy = threading.Lock(), set[int]()
-        self._planes: list[Plane | None] = []
-        # About the time in which an aim gets most of what it ever will.
-        self._turn = 1 + 2 * (rows.network.containers / 30) ** 2.3
 
-    def run(self, kind: _Kind, workers: int) -> list[Plane | None]:
+    def run(self, workers: int) -> list[Plane]:
         """Until the time is up, or no aim has anything left to gain."""
         watch = self._watch
         with ThreadPoolExecutor(workers) as pool:
-            futures = [pool.submit(self._work, kind) for _ in range(min(workers, len(self._aims)))]
+            futures = [pool.submit(self._work) for _ in range(min(workers, len(self._aims)))]
             try:
                 while wait(futures, timeout=0.1).not_done:
                     watch.report(MESSAGE, watch.elapsed / (watch.elapsed + watch.remaining + 1e-9))
-            finally:
-                watch.cancel()
+            except BaseException:
+                watch.interrupt()
+                raise
         for future in futures:
             future.result()
         return self._planes
 
-    def _work(self, kind: _Kind) -> None:
-        rows, watch, relaxation = self._rows, self._watch, kind(self._rows)
-        while not watch.should_stop() and (number := self._take_turn()) is not None:
-            aim = self._aims[number]
-            start = rows.plain_proof(aim.point)
-            for other in self._aims:
-                start = start.or_better(other.proof or start, aim.point)
-            # What is left after the turn must be enough for another.
-            seconds = self._turn * 1.5**aim.turns
-            seconds = math.inf if watch.remaining < 1.5 * seconds else seconds
-            proof, is_settled = relaxation.tighten(aim.point, start, watch, seconds)
-            with self._lock:
-                self._aims[number] = Aim(aim.point, proof, aim.turns + 1, is_settled)
-                if proof is not start:
-                    self._planes.append(plane_of(proof.weights, proof.level))
-                self._busy.remove(number)
+    def _work(self) -> None:
+        watch, turn = self._watch, turn_seconds(self._case)
 
-    def _take_turn(self) -> int | None:
+        @cache
+        def relaxation(is_joint: bool) -> Relaxation:
+            return SpineRelaxation(self._rows) if is_joint else LinkRelaxation(self._rows)
+
+        while not watch.interrupted and watch.remaining > turn / 5:
+            if (number := self._next_aim()) is None:
+                return
+            aim = self._aims[number]
+            seconds = turn * 1.5 ** min(aim.turns, 10)
+            if watch.remaining < 1.5 * seconds:  # what is left would not do for another turn
+                seconds = math.inf
+            # With the least empty travel the trucks hardly bind, and links are far quicker.
+            is_joint = has_spine(self._case) and bool(aim.point[[0, 2]].any())
+            plane = aim.take_turn(relaxation(is_joint), self._start(aim.point), watch, seconds)
+            self._planes += [plane] if plane else []
+            self._busy.remove(number)
+
+    def _next_aim(self) -> int | None:
         """Earlier aims stand for more of the front, and each turn gains less than the last."""
         with self._lock:
             waits = [
-                math.inf if aim.is_settled or number in self._busy else (number + 2) * 4**aim.turns
+                math.inf if aim.is_settled or number in self._busy else (number + 2) * 3**aim.turns
                 for number, aim in enumerate(self._aims)
             ]
             if min(waits) == math.inf:
                 return None
-            self._busy.add(number := int(np.argmin(waits)))
+            self._busy.add(number := waits.index(min(waits)))
             return number
+
+    def _start(self, point: Floats) -> Proof:
+        """The best proof of any aim, or plain prices for about the weights of the best plane."""
+        weights, ratio = 1 / np.where(point > 0, point, np.inf), 0.0
+        even = weights / np.count_nonzero(point)
+        for plane in self._planes:
+            own = np.array(plane.weights)
+            if not own[point == 0].any() and plane.level > ratio * (size := (own * point).sum()):
+                weights, ratio = 0.9 * own / size + 0.1 * even, plane.level / size
+        start = self._rows.plain_proof(point, weights)
+        for aim in self._aims:
+            start = start.or_better(aim.proof or start, point)
+        return start
