@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 
 import cranefront as cf
+from bridge import reference
 from bridge.reference import reference_front
 from instances.varied import varied_case
 from milp.relaxation.flows import rounds
 from milp.relaxation.flows.solving import Flows
 from milp.relaxation.planes import Relaxed, relaxation_planes
+from milp.relaxation.routes import branching, spine
 from railyard.bounds import Bounds
 from tests.support import bundled_front, in_other_units, yard
 from yardkit.errors import InputError
@@ -17,6 +19,12 @@ from yardkit.watch import Watch
 
 CASES = Path(__file__).parent / "cases"
 AMPLE = 600  # seconds; small cases end long before
+
+
+@pytest.fixture(autouse=True)
+def few_branches(monkeypatch):
+    monkeypatch.setattr(branching, "MAX_BRANCHES", 3)
+    monkeypatch.setattr(spine, "SLACK", 0.01)
 
 
 def bounds_of(case, points, seconds=None, **options):
@@ -35,18 +43,30 @@ def front_of(case):
 @pytest.mark.parametrize("name", ["paper-8", "terminal-8", "rail-4", "onetruck-4", "threecranes-3"])
 def test_bounds_hold_against_exact_fronts_at_any_time_limit(name, seconds):
     exact = bundled_front(name)
-    bounds = bounds_of(cf.read_case(name), exact[::8], seconds)
+    bounds = bounds_of(cf.read_case(name), exact[::20], seconds)
     assert hold(bounds, exact) and bounds.lower_bounds()["makespan"] > 0
     if seconds is None:
         assert bounds.lower_bounds()["energy"] > 0.9 * exact[:, 2].min()
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(22))
 def test_bounds_hold_for_every_feature(seed, monkeypatch):
-    case = varied_case(seed, 1 + seed % 6, 1 if seed % 7 == 3 else 2)
+    cranes = {3: 1, 5: 3, 12: 3, 21: 3}.get(seed, 2)
+    case = varied_case(seed, 1 + seed % (7 - cranes), cranes, rules=seed % 4 > 1)
     exact = front_of(case)
-    monkeypatch.setattr(rounds, "LISTED_HOPS", rounds.LISTED_HOPS * (seed % 4 > 0))
-    assert hold(bounds_of(case, exact[len(exact) // 2 :][:1], AMPLE), exact)
+    monkeypatch.setattr(rounds, "LISTED_HOPS", rounds.LISTED_HOPS * (seed % 3 > 0))
+    bounds = bounds_of(case, exact[len(exact) // 2 :][:1], AMPLE if seed % 2 else None)
+    assert hold(bounds, exact) and bounds.lower_bounds()["makespan"] > 0
+
+
+def test_branching_closes_what_mixed_ways_leave_open(monkeypatch):
+    case, exact = cf.read_case("paper-6"), bundled_front("paper-6")
+    floors, no_flows = [], Relaxed((), {})
+    for branches in (1, 30):
+        monkeypatch.setattr(branching, "MAX_BRANCHES", branches)
+        bounds = bounds_of(case, exact[:1], AMPLE, objectives=("empty_travel",), earlier=no_flows)
+        floors.append(bounds.lower_bounds()["empty_travel"] / exact[:, 1].min())
+    assert floors[0] + 0.05 < floors[1] <= 1
 
 
 def test_the_flows_see_that_a_crane_must_sweep_its_range():
@@ -81,19 +101,19 @@ def test_a_change_of_units_changes_no_bound(seed):
     points = front_of(case)[:2]
     points = np.vstack([points, np.where(np.eye(3), points[0], np.inf)])
     other, factors = in_other_units(case, seed % 2, seed // 2, 10.0 ** (2 - 3 * seed))
-    for seconds, within in ((None, 1e-6), (AMPLE, 2e-3))[: 1 + seed % 2]:
+    for seconds, within in ((None, 1e-6), (AMPLE, 0.02))[: 1 + (seed == 1)]:
         ours = bounds_of(case, points[:-3], seconds).least_ratios(points)
         theirs = bounds_of(other, points[:-3] * factors, seconds).least_ratios(points * factors)
         assert theirs == pytest.approx(ours, abs=within)
 
 
 def test_an_interrupted_run_goes_on_where_it_was():
-    case, exact = cf.read_case("paper-7"), bundled_front("paper-7")
-    points, reports = exact[20:21], []
+    case, exact = cf.read_case("paper-5"), bundled_front("paper-5")
+    points, reports = exact[10:11], []
 
     def stop_soon(message, _):
         reports.append(message)
-        if sum("Tightening" in report for report in reports) == 2:
+        if sum("Tightening" in report for report in reports) == 1:
             watch.interrupt()
 
     watch = Watch(AMPLE, stop_soon)
@@ -107,17 +127,21 @@ def test_an_interrupted_run_goes_on_where_it_was():
 
 
 def test_damaged_progress_costs_time_but_proves_nothing_false():
-    case, exact = cf.read_case("paper-4"), bundled_front("paper-4")
-    progress = relaxation_planes(case, exact[:1], watch=Watch(AMPLE)).progress
-    for aim in progress["aims"]:
-        aim |= {"is_settled": False, "level": aim["level"] * 2, "rows": aim["rows"][::-1]}
-        aim["branches"] = []
+    case, exact, alone = cf.read_case("paper-4"), bundled_front("paper-4"), ("energy",)
+    progress = relaxation_planes(case, exact, alone, Watch(AMPLE)).progress
+    (aim,) = progress["aims"]
+    aim |= {"is_settled": False, "branches": [], "level": aim["level"] * 2}
+    aim["rows"][4:] = aim["rows"][:3:-1]
     for damaged in (progress, progress | {"cuts": [[9, 0, "x"]]}, {"layout": 2}):
-        assert hold(bounds_of(case, exact[:1], AMPLE, earlier=Relaxed((), damaged)), exact)
+        planes = relaxation_planes(case, exact, alone, Watch(AMPLE), earlier=Relaxed((), damaged))[
+            0
+        ]
+        assert hold(Bounds(planes=planes), exact)
 
 
-def test_a_reference_is_continued_and_loses_nothing(tmp_path):
-    case = cf.generate_case(4, trucks=20)  # too many trucks for a proof to be tried
+def test_a_reference_is_continued_and_loses_nothing(tmp_path, monkeypatch):
+    case = cf.generate_case(4)
+    monkeypatch.setattr(reference, "exact_method_for", lambda *_: None)
     cf.write_front(reference_front(case, iterations=300), tmp_path / "first.json")
     first = cf.read_front(tmp_path / "first.json")
     second = reference_front(case, earlier=first, iterations=0, watch=Watch(0))

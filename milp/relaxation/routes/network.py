@@ -98,6 +98,8 @@ class Network:
         energy[:, self.nodes(PICK)] += np.abs(self.targets - self.origins) * self.hauling_energy
         costs = np.zeros((3, self.size, self.size))
         seconds = np.maximum(gantry, trolley) + moves["duration"]
+        # Only a crane's first operation is known to wait until it and its container are ready.
+        seconds[-1] = np.maximum(crane["ready"] + seconds[-1], moves["release"] + moves["duration"])
         costs[:, : self.start + 1, : self.start] = seconds, gantry, energy
         shifted = xs[:, None] - k * self.tables.safety
         # Nothing keeps the outermost cranes from staying further out.

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from milp.relaxation.routes.network import Network, Walks
-from milp.relaxation.routes.subtours import Subtour, Subtours, summing
+from milp.relaxation.routes.subtours import Subtour, Subtours
 from railyard.tables import DIRECT, PICK, RELEASE
 from yardkit.arrays import Floats, Indices
 
@@ -90,11 +90,14 @@ class Rows:
             self._count(in_order[limit], k, network.ends[end], -1)
 
         self.demand, self.is_floor = np.array(self._demand), np.array(self._is_floor)
+        # [what a walk has, row]: its objectives, and how often it leaves and enters each node.
         shape = (cranes + 1) * network.size, len(self.demand)
-        self._at_tail, self._at_head = (
+        spent = sparse.diags_array(-1 / self._row_units, shape=(cranes + 2, len(self.demand)))
+        counted = (
             sparse.csr_array((signs.astype(float), (nodes, rows)), shape)
             for rows, nodes, signs in map(np.hstack, self._entries)
         )
+        self._matrix = sparse.vstack([spent, *counted], format="csr")
 
     def _add(self, count: int, demand: float = 0, *, is_floor: bool = False) -> Indices:
         self._demand += [demand] * count
@@ -109,17 +112,19 @@ class Rows:
 
     def coefficients(self, walks: Walks) -> sparse.csr_array:
         """[walk, row]"""
-        network, count = self.network, len(walks.driving)
-        first = walks.line * network.size
-        by_link = self._at_tail[first + walks.tail] + self._at_head[first + walks.head]
-        counted = (summing(walks.walk, count) @ by_link)[:, len(self.objective_of) :]
+        network, count, objectives = self.network, len(walks.driving), len(self.objective_of)
         walk, crane, tail, head = (part[walks.line < network.cranes] for part in walks[:4])
         seconds, travel, energy = network.costs[crane, :, tail, head].T
-        spent = np.zeros((count, len(self.objective_of)))
-        np.add.at(spent, (walk, crane), seconds)
-        spent[:, -2] = np.bincount(walk, travel, count)
-        spent[:, -1] = np.bincount(walk, energy, count) + walks.driving * network.driving_energy
-        return sparse.hstack([sparse.csr_array(-spent / self._row_units), counted], format="csr")
+        has = np.zeros((count, objectives))
+        np.add.at(has, (walk, crane), seconds)
+        has[:, -2] = np.bincount(walk, travel, count)
+        has[:, -1] = np.bincount(walk, energy, count) + walks.driving * network.driving_energy
+        left = objectives + crane * network.size + tail
+        entered = objectives + (network.cranes + 1 + crane) * network.size + head
+        owners, columns = np.indices(has.shape).reshape(2, -1)
+        places = np.concatenate([owners, walk, walk]), np.concatenate([columns, left, entered])
+        amounts = np.append(has, np.ones(2 * len(walk)))
+        return sparse.csr_array((amounts, places), (count, self._matrix.shape[0])) @ self._matrix
 
     @property
     def _row_units(self) -> Floats:
@@ -132,8 +137,9 @@ class Rows:
         costs = np.zeros((network.cranes + 1, network.size, network.size))
         for k, time in enumerate(times):
             np.einsum("j,juv->uv", [time, travel, energy], network.costs[k], out=costs[k])
-        costs -= (self._at_tail @ prices.rows).reshape(len(costs), -1, 1)
-        costs -= (self._at_head @ prices.rows).reshape(len(costs), 1, -1)
+        by_node = (self._matrix @ prices.rows)[len(self.objective_of) :]
+        leaving, entering = by_node.reshape(2, len(costs), -1)
+        costs -= leaving[:, :, None] + entering[:, None]
         Subtours(network, list(prices.cuts)).take_off(costs, np.array([*prices.cuts.values()]))
         return costs
 
