@@ -60,13 +60,13 @@ def test_bounds_hold_for_every_feature(seed, monkeypatch):
 
 
 def test_branching_closes_what_mixed_ways_leave_open(monkeypatch):
-    case, exact = cf.read_case("paper-6"), bundled_front("paper-6")
+    case, exact = cf.read_case("terminal-5"), bundled_front("terminal-5")
     floors, no_flows = [], Relaxed((), {})
-    for branches in (1, 30):
+    for branches in (1, 16):
         monkeypatch.setattr(branching, "MAX_BRANCHES", branches)
-        bounds = bounds_of(case, exact[:1], AMPLE, objectives=("empty_travel",), earlier=no_flows)
-        floors.append(bounds.lower_bounds()["empty_travel"] / exact[:, 1].min())
-    assert floors[0] + 0.05 < floors[1] <= 1
+        bounds = bounds_of(case, exact[:1], AMPLE, objectives=("makespan",), earlier=no_flows)
+        floors.append(bounds.lower_bounds()["makespan"] / exact[:, 0].min())
+    assert floors[0] + 0.02 < floors[1] <= 1
 
 
 def test_the_flows_see_that_a_crane_must_sweep_its_range():

@@ -15,7 +15,7 @@ from railyard.case import Case
 from yardkit.arrays import Flags, Floats
 from yardkit.watch import Watch
 
-NODE_LIMIT = 200  # of branching on one objective; more adds little
+NODE_LIMIT = 80  # splits, when branching on one objective; more add little
 
 
 class _Branch(NamedTuple):
