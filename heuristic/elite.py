@@ -73,7 +73,7 @@ class Elite:
 
     def add(self, values: Floats, solutions: list[Any]) -> None:
         merged = np.vstack([self.values, values * self.in_use])
-        rows = np.flatnonzero(moocore.is_nondominated(merged))
+        rows = np.flatnonzero(moocore.is_nondominated(merged) if len(merged) else [])
         while len(rows) > self.capacity:
             rows = np.delete(rows, _least_useful(merged[rows], len(rows) - self.capacity))
         pool = self.solutions + solutions

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from heuristic.decoding.decoder import decode_all, new_decoder, schedule_of_order
+from heuristic.decoding.decoder import decode_with_lateness, new_decoder, schedule_of_order
 from railyard.case import Case
 from railyard.front import Front, non_dominated
 from railyard.schedule import OBJECTIVES, Objective, columns_of
@@ -44,10 +44,14 @@ def nsga2_front(
         generations = DEFAULT_GENERATIONS
     require_between("iterations", generations or 0, 0, 10**9)
 
+    has_deadlines = case.has_deadlines
+
     class Orders(Problem):
         def _evaluate(self, orders: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            values = decode_all(decoder, np.array(orders, np.int64, order="C"))
+            values, lateness = decode_with_lateness(decoder, np.array(orders, np.int64, order="C"))
             out["F"] = values[:, columns_of(objectives)]
+            if has_deadlines:
+                out["G"] = lateness
 
     algorithm = NSGA2(
         pop_size=min(POPULATION, math.factorial(min(count, 5))),
@@ -57,7 +61,9 @@ def nsga2_front(
         eliminate_duplicates=count > 6,  # few orders exist, and the hunt for new ones would stall
     )
     algorithm.setup(
-        Orders(n_var=count, n_obj=len(objectives), xl=0, xu=count - 1),
+        Orders(
+            n_var=count, n_obj=len(objectives), n_ieq_constr=int(has_deadlines), xl=0, xu=count - 1
+        ),
         termination=NoTermination(),
         seed=seed,
     )
@@ -71,6 +77,7 @@ def nsga2_front(
         algorithm.next()
         done += 1
     orders = np.unique(algorithm.opt.get("X").astype(np.int64), axis=0)
-    schedules = (schedule_of_order(case, decoder, order) for order in orders)
+    in_time = orders[decode_with_lateness(decoder, orders)[1] == 0]
+    schedules = (schedule_of_order(case, decoder, order) for order in in_time)
     run = {"method": "nsga2", "strategy": strategy, "seed": seed, "generations": done}
     return Front(case, non_dominated(schedules, objectives), objectives=objectives, run=run)

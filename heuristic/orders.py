@@ -9,7 +9,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from heuristic.decoding.decoder import Decoder, decode_all, new_decoder, schedule_of_order, twin_of
+from heuristic.decoding.decoder import (
+    Decoder,
+    decode_all,
+    decode_with_lateness,
+    new_decoder,
+    schedule_of_order,
+    twin_of,
+)
 from heuristic.elite import Elite, directions
 from railyard.case import Case
 from railyard.front import Front, non_dominated, non_dominated_rows
@@ -21,6 +28,7 @@ MAX_EXHAUSTIVE = 9  # containers
 BATCH = 40_320
 CHAINS = 8  # of annealing, in as many directions
 TRIALS = 6  # decoded together for each chain, of which the best is judged
+LATE_WEIGHT = 10.0  # of a second of lateness, against one of makespan alone
 
 
 def decoder_front(
@@ -46,7 +54,10 @@ def front_of_orders(
 ) -> Front:
     """The best of these orders, decoded and checked."""
     decoder, rows = new_decoder(case, strategy), np.array(orders, np.int64)
-    best = rows[non_dominated_rows(decode_all(decoder, rows), objectives)]
+    rows = rows.reshape(-1, len(case.containers))
+    values = decode_all(decoder, rows)
+    in_time = np.isfinite(values[:, 0])
+    best = rows[in_time][non_dominated_rows(values[in_time], objectives)]
     schedules = (schedule_of_order(case, decoder, order) for order in best)
     run = {"method": "orders", "strategy": strategy, "every_order": False}
     return Front(case, non_dominated(schedules, objectives), objectives=objectives, run=run)
@@ -87,7 +98,7 @@ def _decode_every_order(decoder: Decoder, elite: Elite, watch: Watch) -> bool:
         if number and watch.should_stop():
             return False
         rows = np.array(batch, np.int64)
-        elite.add(decode_all(decoder, rows), list(rows))
+        _flush([(_decoded(decoder, rows), rows)], elite)
     return True
 
 
@@ -96,11 +107,12 @@ def _anneal_orders(
 ) -> None:
     count, chains = len(decoder.tables.moves), np.arange(CHAINS)
     orders = rng.permuted(np.tile(np.arange(count), (CHAINS, 1)), axis=1)
-    values = decode_all(decoder, orders)
-    elite.add(values, list(orders.copy()))
+    values = _decoded(decoder, orders)
+    _flush([(values, orders)], elite)
     spread = np.maximum(values.std(axis=0), 1e-6 * values.mean(axis=0) + 1e-12)  # of random orders
     weights = directions(CHAINS, elite.in_use, rng, with_corners=True)
-    weights /= weights.sum(axis=1, keepdims=True) * spread
+    weights /= weights.sum(axis=1, keepdims=True) * spread[:3]
+    weights = np.column_stack([weights, np.full(CHAINS, LATE_WEIGHT / spread[0])])
     seconds, steps = watch.remaining, max(decodes // (CHAINS * TRIALS), 1)
     accepted: list[tuple[Floats, Indices]] = []
     for step in range(steps):
@@ -109,7 +121,7 @@ def _anneal_orders(
         progress = max(step / steps, watch.elapsed / seconds)
         temperature = 1.5 / math.sqrt(count) * 0.04**progress
         trials = _neighbours(np.repeat(orders, TRIALS, axis=0), rng)
-        results = decode_all(decoder, trials).reshape(CHAINS, TRIALS, 3)
+        results = _decoded(decoder, trials).reshape(CHAINS, TRIALS, 4)
         growth = ((results - values[:, None]) * weights[:, None]).sum(axis=2)
         best = growth.argmin(axis=1)
         taken = growth[chains, best] <= temperature * rng.exponential(size=CHAINS)
@@ -122,10 +134,16 @@ def _anneal_orders(
     _flush(accepted, elite)
 
 
+def _decoded(decoder: Decoder, orders: Indices) -> Floats:
+    """The three objectives, and the lateness."""
+    return np.column_stack(decode_with_lateness(decoder, orders))
+
+
 def _flush(accepted: list[tuple[Floats, Indices]], elite: Elite) -> None:
     if accepted:
-        values, orders = zip(*accepted, strict=True)
-        elite.add(np.vstack(values), list(np.vstack(orders)))
+        values, orders = map(np.vstack, zip(*accepted, strict=True))
+        in_time = values[:, 3] == 0
+        elite.add(values[in_time, :3], list(orders[in_time]))
         elite.solutions = [order.copy() for order in elite.solutions]  # let the batch go
     accepted.clear()
 

@@ -108,7 +108,7 @@ class Case(_Part):
         """Only then can a valid case be infeasible."""
         return any(container.deadline is not None for container in self.containers)
 
-    def with_give_way(self, give_way: GiveWay | None) -> "Case":
+    def with_give_way(self, give_way: str | None) -> "Case":
         """The case with giving way free or charged. None leaves it as it is."""
         if give_way is None:
             return self

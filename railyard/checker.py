@@ -11,7 +11,7 @@ from railyard import motion, paths
 from railyard.case import Case
 from railyard.limits import CHECK_TOLERANCE, CLAIM_TOLERANCE, MAX_START_TIME, POSITION_NOISE
 from railyard.schedule import OBJECTIVES, Operation, Schedule
-from yardkit.errors import ScheduleError
+from yardkit.errors import DeadlineError, ScheduleError
 
 # Saved fronts have start times that are up to 1e-10 s early, in whatever units.
 _LEAST_TOLERANCE = 2e-10
@@ -36,12 +36,15 @@ class TimedMove(NamedTuple):
         return _describe(self.operation)
 
 
-def check_schedule(case: Case, operations: Iterable[Operation]) -> Schedule:
-    """The schedule with its objectives recomputed, or a ScheduleError that lists what is broken."""
+def check_schedule(case: Case, operations: Iterable[Operation], *, slack: float = 0.0) -> Schedule:
+    """The schedule with its objectives recomputed, or a ScheduleError that lists what is broken.
+
+    `slack` forgives that many seconds, for judging times that another program has rounded.
+    """
     timed = resolve(case, operations)
     by_container = _group_by_container(case, timed)
     faults: list[str] = []
-    slack = _tolerance(timed)
+    slack = max(slack, _tolerance(timed))
     approaches, empty_energy = _follow_cranes(case, timed, slack, faults)
     truck_energy = _follow_trucks(case, by_container, slack, faults)
     _check_after(case, by_container, slack, faults)
@@ -49,6 +52,7 @@ def check_schedule(case: Case, operations: Iterable[Operation]) -> Schedule:
     _refuse(faults)  # paths mean nothing while a crane is in two places at once
     stands = paths.stands_on_grid(case, ((t.start, t.move) for t in timed))
     _refuse(_collisions(case, stands, timed, slack))
+    _require_deadlines(case, by_container, slack)
 
     aside = _seconds_aside(case, stands, timed, approaches, slack)
     empty_travel = sum(approaches)
@@ -242,21 +246,31 @@ def _check_after(
 def _check_containers(
     case: Case, by_container: list[list[TimedMove]], slack: float, faults: list[str]
 ) -> None:
-    """Check each container's time window and allowed cranes."""
+    """Check each container's ready time and allowed cranes."""
     for box, group in zip(case.containers, by_container, strict=True):
-        first, last = group[0], group[-1]
+        first = group[0]
         if short := _shortfall(first.start, box.ready, slack) if box.ready else 0:
             faults.append(
                 f"{first} starts {short:.3g} s too early: "
                 f"the container is not ready until {box.ready:.6g} s"
             )
-        if box.deadline is not None and (late := _shortfall(box.deadline, last.end, slack)):
-            faults.append(f"{last} ends {late:.3g} s after its deadline of {box.deadline:.6g} s")
         faults += [
             f"{t}: the only cranes allowed to handle it are {', '.join(box.cranes)}"
             for t in group
             if box.cranes is not None and t.operation.crane not in box.cranes
         ]
+
+
+def _require_deadlines(case: Case, by_container: list[list[TimedMove]], slack: float) -> None:
+    missed = {
+        f"{group[-1]} ends {late:.3g} s after its deadline of {box.deadline:.6g} s": late
+        for box, group in zip(case.containers, by_container, strict=True)
+        if box.deadline is not None and (late := _shortfall(box.deadline, group[-1].end, slack))
+    }
+    if missed:
+        error = DeadlineError(*missed)
+        error.lateness = sum(missed.values())
+        raise error
 
 
 def _seconds_aside(

@@ -16,6 +16,9 @@ from yardkit.display import counted, html_table, number, rounded_down
 
 Status = Literal["complete", "partial", "heuristic"]
 DEFAULT_RESOLUTION = 1e-4
+NONE_FOUND = "No schedule that meets every deadline was found in the time. One may still exist."
+GIVE_WAY_LABEL = "giving way (s)"
+NOTABLE_GIVE_WAY = 0.1  # as a share of the empty travel
 
 
 @dataclass(frozen=True)
@@ -63,27 +66,54 @@ class Front:
             claim += " of a changed model"
         return f"{self.case}: {claim}, {counted(len(self), 'point')}"
 
+    def notes(self, name: str = "this front") -> list[str]:
+        """What the objectives do not show."""
+        if not self.points and self.case.has_deadlines:
+            is_proven = self.status == "complete"
+            return ["No schedule exists that meets every deadline." if is_proven else NONE_FOUND]
+        notable = [p for p in self if p.give_way > NOTABLE_GIVE_WAY * p.empty_travel]
+        if self.case.is_charged or not notable:
+            return []
+        most = max(notable, key=lambda point: point.give_way)
+        return [
+            f"In {name}, giving way exceeds a tenth of the empty travel at {len(notable)} of "
+            f"{counted(len(self), 'point')}: up to {number(most.give_way)} s beside "
+            f"{number(most.empty_travel)} s. It is free; --give-way charged counts it."
+        ]
+
     def __str__(self) -> str:
         lines = [self.headline()]
         for name, column in zip(self.objectives, columns_of(self.objectives), strict=True):
             found, floor = self.values[:, column], self.lower_bounds[name]
-            span = f"{number(found.min())} to {number(found.max())}" if len(self) else "none found"
-            if len(self) == 1:
-                span = number(found[0])
             proven = (
                 f", proven at least {number(rounded_down(floor))}"
                 if self.status == "partial"
                 else ""
             )
-            lines.append(f"  {label_of(name)}: {span}{proven}")
+            lines.append(f"  {label_of(name)}: {_span(found.tolist())}{proven}")
+            if name == "empty_travel" and self.points:
+                counts = "included" if self.case.is_charged else "free"
+                lines.append(f"  {GIVE_WAY_LABEL}, {counts}: {_span([p.give_way for p in self])}")
         if self.status == "partial" and "open" in self.run:
             lines.append(f"  still open: {self.run['open']}")
-        return "\n".join(lines)
+        return "\n".join(lines + self.notes())
 
     def _repr_html_(self) -> str:
-        header = ["point", *map(label_of, OBJECTIVES), "giving way (s)"]
-        rows = [[n, *point.values, point.give_way] for n, point in enumerate(self.points, start=1)]
-        return html_table(header, rows, caption=self.headline())
+        header = ["point", *beside_empty_travel(map(label_of, OBJECTIVES), GIVE_WAY_LABEL)]
+        rows = [[n, *beside_empty_travel(p.values, p.give_way)] for n, p in enumerate(self, 1)]
+        return html_table(header, rows, caption=" ".join([f"{self.headline()}.", *self.notes()]))
+
+
+def beside_empty_travel(objectives: Iterable[Any], give_way: Any) -> list[Any]:
+    """The cells of a table's row."""
+    makespan, empty_travel, energy = objectives
+    return [makespan, empty_travel, give_way, energy]
+
+
+def _span(values: list[float]) -> str:
+    if not values:
+        return "none found"
+    return " to ".join(map(number, (min(values), max(values))[: len(values)]))
 
 
 def values_of(schedules: Iterable[Schedule]) -> Floats:
@@ -116,9 +146,16 @@ def non_dominated_rows(
 def non_dominated(
     schedules: Iterable[Schedule], objectives: Iterable[Objective] = OBJECTIVES
 ) -> tuple[Schedule, ...]:
-    """The points of a front, out of any schedules."""
-    listed = list(schedules)
-    return tuple(listed[row] for row in non_dominated_rows(values_of(listed), objectives))
+    """The points of a front, out of any schedules. Of equal ones, that which gives way least."""
+    listed = sorted(schedules, key=lambda schedule: schedule.give_way)
+    values = values_of(listed)
+    rows = non_dominated_rows(values, objectives)
+    makespans = np.sort(values[:, 0])
+    twins = np.searchsorted(makespans, values[rows, :1] * [1 - VALUE_NOISE, 1 + VALUE_NOISE])
+    for place in np.flatnonzero(twins[:, 1] - twins[:, 0] > 1):  # most points have none
+        own = values[rows[place]]
+        rows[place] = int((np.abs(values - own) <= VALUE_NOISE * own).all(axis=1).argmax())
+    return tuple(listed[row] for row in rows)
 
 
 def corners_of(

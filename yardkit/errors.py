@@ -13,6 +13,10 @@ class InfeasibleCaseError(CranefrontError):
     """The case is well formed, but no schedule can move its containers."""
 
 
+class NoScheduleFoundError(CranefrontError):
+    """No schedule that meets every deadline was found in the time. One may still exist."""
+
+
 class SolverError(CranefrontError):
     """A solver failed, or contradicted something known to be true."""
 
@@ -26,3 +30,9 @@ class ScheduleError(CranefrontError):
 
     def __str__(self) -> str:
         return "\n".join(self.violations)
+
+
+class DeadlineError(ScheduleError):
+    """A schedule breaks no rule but deadlines, which it misses by `lateness` seconds in all."""
+
+    lateness = 0.0

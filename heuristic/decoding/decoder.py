@@ -55,23 +55,35 @@ def twin_of(decoder: Decoder) -> Decoder:
 
 
 def decode_order(case: Case, order: ArrayLike, strategy: str = "cfhi") -> Schedule:
-    """The checked schedule for one order of container indices (from 0)."""
+    """The checked schedule for one order of container indices (from 0).
+
+    Raises ScheduleError if it misses a deadline.
+    """
     return schedule_of_order(case, new_decoder(case, strategy), _permutations(case, [order])[0])
 
 
 def evaluate_orders(case: Case, orders: ArrayLike, strategy: str = "cfhi") -> Floats:
-    """Makespan, empty travel and energy for each row of container indices (from 0)."""
+    """Makespan, empty travel and energy for each row of container indices (from 0).
+
+    All three are infinite for an order that misses a deadline.
+    """
     return decode_all(new_decoder(case, strategy), _permutations(case, orders))
 
 
 def schedule_of_order(case: Case, decoder: Decoder, order: Indices) -> Schedule:
-    decode_all(decoder, order.reshape(1, -1))
+    decode_with_lateness(decoder, order.reshape(1, -1))
     return schedule_of_timeline(case, decoder.line)
 
 
+def decode_all(decoder: Decoder, orders: Indices) -> Floats:
+    values, lateness = decode_with_lateness(decoder, orders)
+    values[lateness > 0] = np.inf
+    return values
+
+
 @lean
-def decode(decoder: Decoder, order: Indices) -> tuple[float, float, float]:
-    """Steps 1–10: place the containers in task order, and return the objectives."""
+def decode(decoder: Decoder, order: Indices) -> tuple[float, float, float, float]:
+    """Steps 1–10: place the containers in task order. Returns the objectives and the lateness."""
     tables, line = decoder.tables, decoder.line
     clear(line)
     if len(tables.after):
@@ -87,15 +99,16 @@ def decode(decoder: Decoder, order: Indices) -> tuple[float, float, float]:
         else:
             cfhi(tables, line, container, decoder.strategy == CFHI_LITERAL)
     last = latest(line)
-    return last["makespan"], last["empty_travel"], last["energy"]
+    return last["makespan"], last["empty_travel"], last["energy"], last["lateness"]
 
 
 @kernel
-def decode_all(decoder: Decoder, orders: Indices) -> Floats:
-    values, borrowed = np.empty((len(orders), 3)), borrow(decoder)
+def decode_with_lateness(decoder: Decoder, orders: Indices) -> tuple[Floats, Floats]:
+    """Each order's objectives, and the seconds by which its operations miss their deadlines."""
+    values, late, borrowed = np.empty((len(orders), 3)), np.empty(len(orders)), borrow(decoder)
     for row in range(len(orders)):
-        values[row, 0], values[row, 1], values[row, 2] = decode(borrowed, orders[row])
-    return values
+        values[row, 0], values[row, 1], values[row, 2], late[row] = decode(borrowed, orders[row])
+    return values, late
 
 
 def _permutations(case: Case, orders: object) -> Indices:

@@ -112,7 +112,7 @@ def _steps_3_to_5(tables: Tables, line: Timeline, container: int) -> tuple[int, 
 
 @lean
 def _step_6(tables: Tables, line: Timeline, container: int, picker: int, releaser: int) -> bool:
-    """Place a relay if one is possible. Where rail ends bar a crane, the nearest other steps in."""
+    """Place a relay if one is possible. Where a crane is not allowed, the nearest steps in."""
     picker = _nearest_allowed(tables, container, PICK, picker, NONE)
     if picker == NONE:
         return False
@@ -125,7 +125,7 @@ def _step_6(tables: Tables, line: Timeline, container: int, picker: int, release
 
 @lean
 def _start_without_conflict(tables: Tables, line: Timeline, container: int, crane: int) -> float:
-    """The direct move's start. Infinite on conflict: if it must give way, or cannot reach."""
+    """The direct move's start. Infinite on conflict: if it must give way, or is not allowed."""
     if not tables.moves[container, DIRECT, crane]["allowed"]:
         return np.inf
     alone = unhindered_start(tables, line, container, DIRECT, crane, NO_TRUCK)
@@ -140,7 +140,7 @@ def _place_direct(tables: Tables, line: Timeline, container: int, crane: int, st
 
 @lean
 def _direct_waiting(tables: Tables, line: Timeline, container: int, crane: int) -> None:
-    """A direct move that waits as it must. Only rail ends can force a relay on it."""
+    """A direct move that waits as it must. It is relayed only if no one crane may do it."""
     able = _nearest_allowed(tables, container, DIRECT, crane, NONE)
     if able == NONE:
         _step_6(tables, line, container, crane, crane)

@@ -24,6 +24,7 @@ from railyard.checker import check_schedule
 from railyard.front import Front, non_dominated
 from railyard.schedule import OBJECTIVES, Objective, Schedule, columns_of
 from yardkit.arrays import Indices
+from yardkit.errors import DeadlineError
 from yardkit.watch import Watch
 from yardkit.workers import worker_count
 
@@ -61,8 +62,10 @@ def emoabc_front(
     watch.report("EMOABC: the main run")
     outcomes.append(hive.forage(goal, main_rng, watch))
 
-    archive = outcomes[-1].archive
-    schedules = (hive.schedule(order) for order in archive.orders[: archive.size[0]])
+    archives = [
+        run.archive for run in (outcomes[-1:] if outcomes[-1].archive.size[0] else outcomes)
+    ]
+    schedules = (hive.schedule(order) for own in archives for order in own.orders[: own.size[0]])
     run = {
         "method": "emoabc",
         "strategy": strategy if decoder is None else "custom",
@@ -87,7 +90,10 @@ def _reference_goal(columns: Indices, outcomes: list[_Outcome]) -> Goal:
     shape, own = (len(columns), -1, len(columns)), np.arange(len(columns))
     best = np.reshape([run.colony.least_seen for run in outcomes], shape)[own, :, own]
     worst = np.reshape([run.colony.most_seen for run in outcomes], shape)[own, :, own]
-    lower, upper, ideal = best.mean(axis=1), worst.mean(axis=1), best.min(axis=1)
+    counts = np.isfinite(best)  # not a run in which every order missed a deadline
+    runs = np.maximum(counts.sum(axis=1), 1)
+    lower, upper = (seen.sum(axis=1, where=counts) / runs for seen in (best, worst))
+    ideal = best.min(axis=1)
     return Goal(columns, BY_FCE, lower, upper, np.array(list(map(membership, ideal, lower, upper))))
 
 
@@ -127,6 +133,12 @@ class _Hive:
         operations = result.operations if isinstance(result, Schedule) else result
         return check_schedule(self.case, operations)
 
+    def _decoded(self, order: Indices) -> tuple[float, float, float, float]:
+        try:
+            return *self.schedule(order).values, 0.0
+        except DeadlineError as error:
+            return math.inf, math.inf, math.inf, error.lateness
+
     def _generation(
         self,
         colony: Colony,
@@ -140,7 +152,7 @@ class _Hive:
         decodes = 0
         for turn in turns:
             if (source := fly(colony, turn, rng)) != IDLE:
-                judge(colony, goal, archive, turn, source, self.schedule(colony.trial_order).values)
+                judge(colony, goal, archive, turn, source, self._decoded(colony.trial_order))
                 decodes += 1
                 if watch.should_stop():
                     break

@@ -16,10 +16,11 @@ from heuristic.emoabc.lov import lov
 from heuristic.emoabc.settings import ColonySettings
 from yardkit.arrays import Floats, Indices
 from yardkit.borrow import borrow
-from yardkit.compiled import kernel, lean
+from yardkit.compiled import inline, kernel, lean
 
 IDLE = -1
 BY_FCE = -1
+LATE = 1e-100  # the fitness of an order that barely misses a deadline: below that of any other
 
 
 class Goal(NamedTuple):
@@ -120,21 +121,11 @@ def judge(
     archive: CrowdedArchive,
     turn: int,
     source: int,
-    objectives: tuple[float, float, float],
+    decoded: tuple[float, float, float, float],
 ) -> None:
-    """Steps 3–5 for one trial, and the greedy selection. A scout's find is always taken."""
-    values = colony.trial_values
-    for j in range(len(values)):
-        values[j] = objectives[goal.columns[j]]
-        colony.least_seen[j] = min(colony.least_seen[j], values[j])
-        colony.most_seen[j] = max(colony.most_seen[j], values[j])
-    if goal.single == BY_FCE:
-        for j in range(len(values)):
-            colony.trial_set[j] = membership(values[j], goal.lower[j], goal.upper[j])
-        fitness = coefficient(goal.reference_set, colony.trial_set)
-        offer(archive, values, colony.trial_order)
-    else:
-        fitness = 1 / (1 + values[goal.single])
+    """The greedy selection, from a trial's objectives and lateness. A scout's find always stays."""
+    lateness = decoded[3]
+    fitness = LATE / (1 + lateness) if lateness > 0 else _fitness(colony, goal, archive, decoded)
     is_scout = turn >= len(colony.keys) + colony.onlookers
     if is_scout or fitness > colony.fitness[source]:
         for d in range(len(colony.trial_keys)):
@@ -142,6 +133,26 @@ def judge(
         colony.fitness[source], colony.failures[source] = fitness, 0
     else:
         colony.failures[source] += 1
+
+
+@inline
+def _fitness(
+    colony: Colony, goal: Goal, archive: CrowdedArchive, objectives: tuple[float, ...]
+) -> float:
+    """Steps 3–5 for a trial that meets every deadline."""
+    values = colony.trial_values
+    for j in range(len(values)):
+        values[j] = objectives[goal.columns[j]]
+        colony.least_seen[j] = min(colony.least_seen[j], values[j])
+        colony.most_seen[j] = max(colony.most_seen[j], values[j])
+    # A single-objective run keeps one order, in case the main run meets the deadlines with none.
+    if goal.single == BY_FCE or archive.size[0] == 0:
+        offer(archive, values, colony.trial_order)
+    if goal.single != BY_FCE:
+        return 1 / (1 + values[goal.single])
+    for j in range(len(values)):
+        colony.trial_set[j] = membership(values[j], goal.lower[j], goal.upper[j])
+    return coefficient(goal.reference_set, colony.trial_set)
 
 
 @lean

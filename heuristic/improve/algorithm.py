@@ -44,7 +44,10 @@ def improve_front(
     workers: int | None = None,
     watch: Watch | None = None,
 ) -> Front:
-    """Search until the iterations are spent or the time is up. Without either, a default budget."""
+    """Search until the iterations are spent or the time is up. Without either, a default budget.
+
+    The front is empty if no schedule was found that meets every deadline.
+    """
     watch, threads = (watch or Watch()).phase(), worker_count(workers)
     if iterations is None and watch.remaining == math.inf:
         iterations = default_iterations(case)
@@ -54,7 +57,7 @@ def improve_front(
     )
     with ThreadPoolExecutor(threads) as pool:
         search = _Search(case, objectives, seed, pool, watch, iterations)
-        search.run(search.planner.first_round())
+        search.run(search.planner.first_round(), may_stop=False)  # or there would be no front
         began = watch.elapsed
         while search.seconds_left() > 0 and (iterations is None or search.spent < iterations):
             if iterations is not None:
@@ -92,7 +95,7 @@ class _Search:
         reserve = CHECKING_SECONDS * len(self.tables.moves) * len(self.elite.solutions)
         return 0.0 if self.watch.interrupted else self.watch.remaining - reserve
 
-    def run(self, planned: Round) -> None:
+    def run(self, planned: Round, *, may_stop: bool = True) -> None:
         rngs = self.rng.spawn(len(planned.jobs))
         futures = [
             self.pool.submit(self._job, episodes, planned.starts, rng)
@@ -103,8 +106,7 @@ class _Search:
                 watch = self.watch
                 by_time = watch.elapsed / max(watch.elapsed + watch.remaining, 1e-9)
                 watch.report(MESSAGE, max(by_time, self.spent / (self.iterations or math.inf)))
-                # The first round makes the solutions without which there would be no front.
-                self.stop[0] = bool(self.elite.solutions) and self.seconds_left() <= 0
+                self.stop[0] = may_stop and self.seconds_left() <= 0
         except BaseException:
             self.stop[0] = True
             raise

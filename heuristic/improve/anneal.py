@@ -27,7 +27,8 @@ from yardkit.compiled import kernel, lean
 # An episode anneals starts[start_from:start_to] towards its aim, from `hot` down to `cold`.
 # `hope` is the mean saving in waiting time, in seconds, that an estimate allows for.
 # `sweep` ±1 keeps the first part of the episode to one pass along the rail.
-EPISODE = record(f"{AIM_FIELDS} hot cold hope", "start_from start_to iterations sweep")
+# Each second of lateness adds `late_weight` to the score. A late solution is never a find.
+EPISODE = record(f"{AIM_FIELDS} hot cold hope late_weight", "start_from start_to iterations sweep")
 
 COOLING_STEPS = 32
 SWEEP_SHARE = 0.7
@@ -82,12 +83,15 @@ def _try(state: State, aim: Aim, finds: Finds, threshold: float) -> None:
         restore(state)
         return
     status, last, finish = state.status[0], latest(state.line), smoothed_finish(state, aim)
-    row = sift(finds.sieve, last["makespan"], last["empty_travel"], last["energy"])
+    row = REFUSED
+    if last["lateness"] == 0:
+        row = sift(finds.sieve, last["makespan"], last["empty_travel"], last["energy"])
     if row != REFUSED:
         finds.sizes[row] = state.line.size[0] - first_slot(state.line)
         for position in range(finds.sizes[row]):
             finds.tokens[row, position] = state.placed[position]
     value = score(aim, finish, last["empty_travel"], last["energy"])
+    value += aim["late_weight"] * last["lateness"]
     if value > threshold:
         restore(state)
         return

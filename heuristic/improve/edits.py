@@ -59,7 +59,7 @@ def move_container(
 ) -> bool:
     """Take a container out, and put it in before `first` (and its release before `last`).
 
-    It goes directly if `releaser` is `crane`. False if the rail ends forbid this way.
+    It goes directly if `releaser` is `crane`. False if this way is not allowed.
     """
     moves, is_relay = state.tables.moves, crane != releaser
     kind = PICK if is_relay else DIRECT

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from heuristic.elite import Elite, directions
 from heuristic.improve.anneal import EPISODE
-from heuristic.improve.start import sweep_solution
+from heuristic.improve.start import sweep_solution, timed_solutions
 from heuristic.improve.trial import AIM_FIELDS
 from railyard.case import Case
 from railyard.tables import DIRECT, Records, Tables
@@ -25,6 +25,7 @@ LARGE_SHARE, REHEAT = 0.2, (0.25, 0.5)  # there: shorter rounds, of which later 
 # own side, which pays in the other objectives as well.
 ORDERLY = 0.3
 JOB_ITERATIONS = 100_000  # short episodes are bundled to this, so that Python stays idle
+LATE_WEIGHTS = (0.5, 30.0)  # lateness against a typical move of that length: drawn in between
 
 
 class Round(NamedTuple):
@@ -37,25 +38,29 @@ class Planner:
         self._elite, self._rng, self._containers = elite, rng, len(case.containers)
         self._units = _typical_move(tables)
         sweeps = ((1, False), (-1, False), (1, True))
-        self._sweeps = [sweep_solution(case, tables, way, relays=relays) for way, relays in sweeps]
+        self._firsts = [sweep_solution(case, tables, way, relays=relays) for way, relays in sweeps]
+        self._firsts += (timed := timed_solutions(case, tables))
+        self._has_deadlines = case.has_deadlines
         # Where containers hardly move along the rail, as at a quay, one pass is often optimal.
         direct = tables.moves[:, DIRECT, 0]
-        self._sweeping_pays = (
+        self._sweeping_pays = not timed and (
             np.median(np.abs(direct["last_x"] - direct["first_x"])) <= tables.safety
         )
-        self._long_total = self._short_total = 0
+        self._long_total = self._short_total = self._urgent_total = 0
         self._is_large = self._containers > LARGE
         # In a fuller yard, neighbours are nearer, and a good order freezes at a lower temperature.
         self._fineness = min(1, LARGE / self._containers) ** 0.5
 
     def first_round(self) -> Round:
         """Only evaluates the first solutions."""
-        count = len(self._sweeps)
+        count = len(self._firsts)
         episodes = self._episodes(np.ones((count, 3)), np.zeros((count, 3)), np.zeros(count), 1, 1)
         return self._round(episodes, np.arange(-count, 0), 1)
 
     def next_round(self, jobs: int, budget: int, left: int) -> Round:
         """`left` of the `budget` iterations remain."""
+        if not self._elite.solutions:
+            return self._urgent_round(jobs, left)
         share = LARGE_SHARE if self._is_large else LONG_SHARE
         long = min(4 * self._containers**4 + 2_000, int(share * budget / jobs) + 1)
         may_explore = self._short_total > self._long_total or self._is_large
@@ -65,6 +70,18 @@ class Planner:
             )
         short = int(min(20 * self._containers**2 + 200, left / jobs / 4 + 1))
         return self._short_round(jobs, short, max(min(JOB_ITERATIONS, left // jobs) // short, 1))
+
+    def _urgent_round(self, jobs: int, left: int) -> Round:
+        """While no solution meets the deadlines, little else counts. Each round is longer."""
+        iterations = min(
+            max(20 * self._containers**2, self._urgent_total // jobs), left // jobs + 1
+        )
+        self._urgent_total += jobs * iterations
+        weights = np.tile(np.array([1, 0.1, 0.1]) / self._units, (jobs, 1))
+        heat = 2 ** self._rng.uniform(-2, 2, jobs)
+        episodes = self._episodes(weights, np.zeros((jobs, 3)), np.zeros(jobs), heat, heat / 10)
+        episodes["iterations"] = iterations
+        return self._round(episodes, -1 - self._rng.integers(4, size=jobs), jobs)
 
     def _long_round(self, jobs: int, iterations: int, per_job: int) -> Round:
         elite, rng, count = self._elite, self._rng, jobs * per_job
@@ -88,7 +105,7 @@ class Planner:
         if self._sweeping_pays:
             swept = rng.random(count) < 0.5
             leftward = rng.integers(2, size=count)
-            members = np.where(swept, leftward - len(self._sweeps), members)
+            members = np.where(swept, leftward - len(self._firsts), members)
             episodes["sweep"] = swept * (1 - 2 * leftward)
         self._long_total += count * iterations
         return self._round(episodes, members, jobs)
@@ -136,15 +153,19 @@ class Planner:
         unit = weights @ self._units * (1 + sharpness / 2)
         episodes["hot"], episodes["cold"] = unit * hot, unit * cold
         episodes["hope"] = HOPE * self._units[0]
+        if self._has_deadlines:
+            least, most = LATE_WEIGHTS
+            factors = least * (most / least) ** self._rng.random(len(weights))
+            episodes["late_weight"] = factors * unit / self._units[0]
         return episodes
 
     def _round(self, episodes: Records, members: np.ndarray, jobs: int) -> Round:
-        """A negative member stands for one of the sweeps."""
+        """A negative member stands for one of the first solutions."""
         used, index = np.unique(members, return_inverse=True)
-        pool = self._elite.solutions + self._sweeps
+        pool = self._elite.solutions + self._firsts
         ends = np.cumsum([0, *(len(pool[member]) for member in used)])
         episodes["start_from"], episodes["start_to"] = ends[index], ends[index + 1]
-        starts = np.empty(ends[-1], self._sweeps[0].dtype)
+        starts = np.empty(ends[-1], self._firsts[0].dtype)
         for member, begin, end in zip(used, ends, ends[1:], strict=False):
             starts[begin:end] = pool[member]
         return Round([episodes[job::jobs].copy() for job in range(jobs)], starts)

@@ -39,6 +39,7 @@ class State(NamedTuple):
     status: Records  # one record
     tokens: Records  # the current order, then the scratch area
     kept: Records  # the current order's slots
+    kept_gantry_x: Floats
     line: Timeline  # the trial is decoded here; between trials it equals `kept`
     placed: Records  # the tokens that are on `line`
     links: Records
@@ -51,6 +52,7 @@ class State(NamedTuple):
     pieces: Records
     edits: Records
     routes: Records
+    has_ready_times: bool  # then waiting comes and goes by leaps, and absorbs delays
 
 
 def new_state(tables: Tables, rng: Generator) -> State:
@@ -63,6 +65,7 @@ def new_state(tables: Tables, rng: Generator) -> State:
         status=np.zeros(1, STATUS),
         tokens=np.zeros(2 * most + MAX_EDITS, TOKEN),
         kept=line.slots.copy(),
+        kept_gantry_x=line.gantry_x.copy(),
         line=line,
         placed=np.zeros(most, TOKEN),
         links=np.zeros(most, LINK),
@@ -75,6 +78,7 @@ def new_state(tables: Tables, rng: Generator) -> State:
         pieces=np.zeros(2 * MAX_EDITS + 2, PIECE),
         edits=np.zeros(MAX_EDITS, EDIT),
         routes=np.zeros(cranes, ROUTE),
+        has_ready_times=bool(tables.moves["release"].any() or tables.cranes["ready"].any()),
     )
 
 
@@ -127,6 +131,9 @@ def adopt(state: State, changed_from: int) -> None:
             state.first_at[container] = position
         if token["kind"] != PICK:
             state.last_at[container] = position
+    for slot in range(offset + changed_from, offset + size if tables.is_charged else 0):
+        for k in range(cranes):
+            state.kept_gantry_x[slot, k] = line.gantry_x[slot, k]
     for k in range(cranes):
         following = state.next_on[size, k] = size
         for position in range(size - 1, state.previous_on[changed_from, k], -1):

@@ -38,17 +38,18 @@ def score(aim: Aim, finish: float, empty_travel: float, energy: float) -> float:
 @inline
 def smoothed_finish(state: State, aim: Aim) -> float:
     """The makespan alone has plateaus: it is blind to all cranes but one. So mix in their mean."""
-    total, cranes = 0.0, len(state.routes)
+    total, cranes, makespan = 0.0, len(state.routes), latest(state.line)["makespan"]
     for crane in range(cranes):
-        total += crane_state(state.line, crane)["end"]
-    return (1 - aim["smoothing"]) * latest(state.line)["makespan"] + aim[
-        "smoothing"
-    ] * total / cranes
+        total += min(crane_state(state.line, crane)["end"], makespan)  # it may never be ready
+    return (1 - aim["smoothing"]) * makespan + aim["smoothing"] * total / cranes
 
 
 @lean
 def estimate(state: State, aim: Aim, hoped_saving: float) -> float:
-    """The trial's score if waiting fell by `hoped_saving` seconds. Takes no time per operation."""
+    """The trial's score if it is in time, and waiting and giving way fall by `hoped_saving` s.
+
+    Takes no time per operation.
+    """
     status, routes, offset = state.status[0], state.routes, first_slot(state.line)
     unchanged = state.pieces[0]["stop"]
     empty_travel = state.kept[offset + unchanged - 1]["empty_travel"]
@@ -75,6 +76,11 @@ def estimate(state: State, aim: Aim, hoped_saving: float) -> float:
         longest, mean = max(longest, busy), mean + busy / len(routes)
         growth += (busy - state.busy[status["size"], crane]) / len(routes)
     floor = (1 - aim["smoothing"]) * longest + aim["smoothing"] * mean
+    if state.tables.is_charged:
+        empty_travel -= hoped_saving
+        energy -= hoped_saving * state.tables.cranes[0]["gantry_power"]
+    if state.has_ready_times:
+        return score(aim, floor, empty_travel, energy)
     return score(aim, max(floor, status["finish"] + growth - hoped_saving), empty_travel, energy)
 
 
@@ -150,6 +156,9 @@ def restore(state: State) -> None:
     for position in range(unchanged, min(line.size[0] - offset, size)):
         line.slots[offset + position] = state.kept[offset + position]
         state.placed[position] = state.tokens[position]
+    for index in range(offset + unchanged, offset + size if state.tables.is_charged else 0):
+        for crane in range(len(state.routes)):
+            line.gantry_x[index, crane] = state.kept_gantry_x[index, crane]
     for position in range(unchanged, size if len(state.tables.after) else 0):
         slot = state.kept[offset + position]
         line.delivered[slot["container"]] = slot["end"]
@@ -222,6 +231,9 @@ def _is_hopeless(state: State, aim: Aim, position: int, threshold: float) -> boo
         delay = min(delay, state.routes[crane]["delay"])
     if delay == -np.inf or status["size"] - position < 4:
         return False
+    if state.has_ready_times:
+        delay = min(delay, 0.0)
     empty_travel = status["empty_travel"] + new["empty_travel"] - old["empty_travel"]
     energy = status["energy"] + new["energy"] - old["energy"]
-    return score(aim, status["finish"] + delay, empty_travel, energy) > threshold
+    penalty = aim["late_weight"] * new["lateness"]
+    return score(aim, status["finish"] + delay, empty_travel, energy) + penalty > threshold
