@@ -31,8 +31,17 @@ RUN_SUFFIXES = (
 )
 
 
-def read_case(source: PathLike | Case, *, like: PathLike | Case | None = None) -> Case:
-    """A case from a JSON file or a bundled name; or from a move list, with the yard of `like`."""
+def read_case(
+    source: PathLike | Case, *, like: PathLike | Case | None = None, give_way: str | None = None
+) -> Case:
+    """A case from a JSON file or a bundled name; or from a move list, with the yard of `like`.
+
+    give_way: "free" or "charged", in place of what the case says.
+    """
+    return _case_in(source, like).with_give_way(give_way)
+
+
+def _case_in(source: PathLike | Case, like: PathLike | Case | None) -> Case:
     if isinstance(source, Case):
         return source
     if not _exists(source) and bundled_file(str(source)) is None:
@@ -67,22 +76,26 @@ def import_moves(
     origin_format: str | None = None,
     target_format: str | None = None,
     count_from: int | None = None,
+    start_time: str | None = None,
 ) -> Case:
     """A CSV, TSV or Excel move list, or a quay-crane benchmark, as a case.
 
     like: whose yard and equipment a move list uses. The default is the `terminal` preset's.
     origin_format, target_format: the parts of position codes, such as "block-bay-row-tier".
     count_from: whether a benchmark's pairs count tasks from 0 or 1, where they do not show it.
+    start_time: the clock time at which the work begins. By default, the first ready time.
     """
     data = _bytes_of(path, MAX_TABLE_BYTES)
     if is_quay_file(_opening(data)):
-        if like or origin_format or target_format:
-            raise InputError(f"{path} is a whole case: --like and the formats go with a move list")
+        if like or origin_format or target_format or start_time:
+            raise InputError(
+                f"{path} is a whole case: --like, --start-time and the formats go with a move list"
+            )
         return parse_quay(decode(data, path, encoding), path, count_from)
     if count_from is not None:
         raise InputError(f"{path} is no quay-crane benchmark, which --count-from goes with")
     template = read_case(like or bundled_file(DEFAULT_LIKE) or DEFAULT_LIKE)
-    return parse_moves(data, path, template, encoding, origin_format, target_format)
+    return parse_moves(data, path, template, encoding, origin_format, target_format, start_time)
 
 
 def read_front(path: PathLike, case: Case | None = None) -> Front:
@@ -113,7 +126,9 @@ def read_runs(
     data = _bytes_of(path)
     if not _is_json(data, path):
         return parse_runs(data, path, parse_objectives(objectives), columns)
-    front = _with_points(parse_front(data, path, case), path)
+    front = parse_front(data, path, case)
+    if not front.case.has_deadlines:  # with them, a run may well have found nothing
+        _with_points(front, path)
     return [Run(front.case.name, None, None, front)]
 
 
@@ -130,6 +145,8 @@ def read_front_or_values(
     columns: Columns = None,
 ) -> Front | Floats:
     run = only_run(read_runs(path, objectives, columns=columns, case=case), path)
+    if isinstance(run.content, Front):
+        _with_points(run.content, path)
     if run.case not in (None, case.name):
         notice(path, f"its values are for the case {shown(run.case)}, not {shown(case.name)}")
     return run.content

@@ -4,9 +4,11 @@ import math
 import random
 from typing import Any, NamedTuple
 
+from instances.planted import with_rules
 from railyard import limits
 from railyard.case import Case
 from yardkit.arguments import require_between, require_choice, require_seed
+from yardkit.errors import InputError
 
 BAYS = 25
 ORIGIN_ROWS = range(1, 7)
@@ -59,9 +61,25 @@ PRESETS = {
 
 
 def generate_case(
-    containers: int, *, preset: str = "paper", cranes: int = 2, trucks: int = 2, seed: int = 1
+    containers: int,
+    *,
+    preset: str = "paper",
+    cranes: int = 2,
+    trucks: int = 2,
+    seed: int = 1,
+    windows: float | None = None,
+    crane_ranges: bool = False,
+    crane_ready: bool = False,
 ) -> Case:
-    """A random case in which no slot is used twice. The yard grows where 25 bays are too few."""
+    """A random case in which no slot is used twice. The yard grows where 25 bays are too few.
+
+    windows: give each container a ready time and a deadline, which leave it this share of a known
+        schedule's makespan to spare. So the case is feasible.
+    crane_ranges: give each crane a `reach`, and a fifth of the containers their `cranes`.
+    crane_ready: give each crane a ready time.
+    """
+    if windows is not None and not 0 <= windows <= 10:
+        raise InputError(f"windows must be a share of the makespan from 0 to 10, not {windows:g}")
     require_choice("preset", preset, PRESETS)
     require_between("containers", containers, 1, limits.MAX_CONTAINERS)
     require_between("cranes", cranes, 1, limits.MAX_CRANES)
@@ -81,9 +99,11 @@ def generate_case(
         return rng.sample([(bay, row) for bay in range(1, bays + 1) for row in rows], containers)
 
     safety = SAFETY_BAYS * chosen.yard["bay_length"]
-    return Case.model_validate(
+    rules = {"windows": windows is not None, "ranges": crane_ranges, "ready": crane_ready}
+    suffix = "".join(f"-{rule}" for rule, is_used in rules.items() if is_used)
+    case = Case.model_validate(
         {
-            "name": f"{preset}-{containers}" + ("" if seed == 1 else f"-seed{seed}"),
+            "name": f"{preset}-{containers}{suffix}" + ("" if seed == 1 else f"-seed{seed}"),
             "yard": chosen.yard | {"truck_row": TRUCK_ROW, "safety_distance": safety},
             "cranes": [c | {"row": TRUCK_ROW} for c in equipment("R", cranes, chosen.crane)],
             "trucks": equipment("T", trucks, chosen.truck),
@@ -95,3 +115,4 @@ def generate_case(
             ],
         }
     )
+    return with_rules(case, seed, windows, crane_ranges, crane_ready) if suffix else case

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import cranefront as cf
 from cranefront.commands.console import keep_inputs, say
-from cranefront.commands.options import Like, OutputFile, Seed
+from cranefront.commands.options import GiveWay, Like, OutputFile, Seed
 
 
 def generate(
@@ -18,9 +18,27 @@ def generate(
     cranes: Annotated[int, Option(metavar="G", help="How many cranes.")] = 2,
     trucks: Annotated[int, Option(metavar="Q", help="How many trucks.")] = 2,
     seed: Seed = 1,
+    windows: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Time windows with this share of the makespan to spare: 0.3."),
+    ] = None,
+    crane_ranges: Annotated[
+        bool, Option("--crane-ranges", help="Limit the cranes' reach, and who may handle what.")
+    ] = False,
+    crane_ready: Annotated[bool, Option("--crane-ready", help="Cranes start late.")] = False,
+    give_way: GiveWay = None,
 ) -> None:
     """Make a seeded random case."""
-    case = cf.generate_case(containers, preset=preset, cranes=cranes, trucks=trucks, seed=seed)
+    case = cf.generate_case(
+        containers,
+        preset=preset,
+        cranes=cranes,
+        trucks=trucks,
+        seed=seed,
+        windows=windows,
+        crane_ranges=crane_ranges,
+        crane_ready=crane_ready,
+    ).with_give_way(give_way)
     cf.write_case(case, output)
     say(f"Wrote {output}: {case}.")
 
@@ -48,6 +66,11 @@ def import_moves(
             metavar="0|1", help="The first task in a quay benchmark's pairs. Default: detected."
         ),
     ] = None,
+    start_time: Annotated[
+        str | None,
+        Option(metavar="TIME", help="When the work begins: 06:00. Default: the first ready time."),
+    ] = None,
+    give_way: GiveWay = None,
 ) -> None:
     """Turn a move list into a case, by default in the terminal preset's yard."""
     keep_inputs(output, moves, like)
@@ -58,7 +81,8 @@ def import_moves(
         origin_format=origin_format,
         target_format=target_format,
         count_from=count_from,
-    )
+        start_time=start_time,
+    ).with_give_way(give_way)
     cf.write_case(case, output)
     # Only a quay benchmark brings equipment of its own, and it has no trucks.
     lender = like or ("the terminal preset" if case.trucks else "the benchmark")

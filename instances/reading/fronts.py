@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from instances.reading.documents import parse_json, require_few_keys, validate
+from instances.reading.notices import notice
 from instances.reading.text import decode
 from railyard.bounds import Bounds, Plane
 from railyard.case import Case
@@ -77,7 +78,13 @@ def parse_front(data: bytes, path: PathLike, case: Case | None = None) -> Front:
     require_few_keys(text, "operations", MAX_FRONT_POINTS, "points", path)
     document = parse_json(text, path)
     if case is not None:
-        return Front(case, _checked(validate(_Schedules, document, path).points, case, path))
+        points = validate(_Schedules, document, path).points
+        if (stated := _give_way_in(document)) in (None, case.yard.give_way):
+            return Front(case, _checked(points, case, path))
+        # Its values are true or false under its own rule. Its schedules hold under either.
+        own = _checked(points, case.with_give_way(stated), path)
+        notice(path, f"giving way was {stated} there, and is {case.yard.give_way} in these values")
+        return Front(case, tuple(check_schedule(case, point.operations) for point in own))
     file = validate(_FrontFile, document, path)
     if file.case is None:
         raise InputError(f"{path}: the file does not hold its case, so the case must be given")
@@ -95,6 +102,14 @@ def parse_front(data: bytes, path: PathLike, case: Case | None = None) -> Front:
         run=file.run,
         progress=file.progress,
     )
+
+
+def _give_way_in(document: dict[str, Any]) -> str | None:
+    """That of the case in a front file, if it holds one."""
+    match document:
+        case {"case": {"yard": dict(yard)}}:
+            return "charged" if yard.get("give_way") == "charged" else "free"
+    return None
 
 
 def _checked(points: list[_PointEntry], case: Case, path: PathLike) -> tuple[Schedule, ...]:

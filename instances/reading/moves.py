@@ -16,6 +16,7 @@ from instances.reading.places import ENDS, Place, Places, read_places
 from instances.reading.stacks import stacking_order
 from instances.reading.table import Row, Table, read_table
 from instances.reading.text import case_name, name_key, shown
+from instances.reading.windows import SPELLINGS, TIME_UNITS, read_windows
 from railyard.case import Case, Container
 from railyard.limits import MAX_CONTAINERS
 from yardkit.display import counted
@@ -40,7 +41,10 @@ _OPTIONAL = {
     "lift_time": ("lift", "lifting time", "lift seconds", "lift time s"),
     "drop_time": ("drop", "dropping time", "drop seconds", "drop time s"),
     "after": ("predecessor", "predecessors", "depends on", "must follow"),
+    **SPELLINGS,
 }
+# Beside the names of the optional columns, these are held against a header that may be misspelt.
+_USUAL = {"release_time": "ready", "due_date": "deadline"}
 
 
 def _has_positions(columns: Collection[str]) -> bool:
@@ -68,8 +72,17 @@ _LAYOUT = Layout(
     key="container",
     is_enough=_has_positions,
     needs="the columns origin_bay, origin_row, target_bay and target_row",
-    numeric=("origin_bay", "origin_row", "target_bay", "target_row", "lift_time", "drop_time"),
-    units={"lift_time": SECONDS, "drop_time": SECONDS},
+    numeric=(
+        "origin_bay",
+        "origin_row",
+        "target_bay",
+        "target_row",
+        "lift_time",
+        "drop_time",
+        "ready",
+        "deadline",
+    ),
+    units={"lift_time": SECONDS, "drop_time": SECONDS, "ready": TIME_UNITS, "deadline": TIME_UNITS},
 )
 
 
@@ -80,6 +93,7 @@ def parse_moves(
     encoding: str | None = None,
     origin_format: str | None = None,
     target_format: str | None = None,
+    start_time: str | None = None,
 ) -> Case:
     """The containers of a CSV, TSV or Excel move list, with the yard and equipment of `like`."""
     table = read_table(data, path, _LAYOUT, encoding)
@@ -90,7 +104,10 @@ def parse_moves(
     ids, previous = _ids(table, places)
     after = _precedences(table, places, ids, previous)
     ends = _with_rows(table, places, like)
-    containers = [_container(*move) for move in zip(table.rows, ids, ends, after, strict=True)]
+    rules = read_windows(table, like, start_time)
+    containers = [
+        _container(*move) for move in zip(table.rows, ids, ends, after, rules, strict=True)
+    ]
     if unused := table.unused_headers({"container", *_OPTIONAL, *places.columns}):
         notice(table.source, f"{counted(len(unused), 'column')} not used: {listed(unused, None)}")
     document = like.to_dict() | {"name": case_name(path), "containers": containers}
@@ -99,7 +116,8 @@ def parse_moves(
 
 def _refuse_misspelt_columns(table: Table) -> None:
     """An optional column that is passed over would change the result in silence."""
-    absent = {name_key(name): name for name in _OPTIONAL if name not in table.columns}
+    names = {name: name for name in _OPTIONAL} | _USUAL
+    absent = {name_key(name): name for name in names if names[name] not in table.columns}
     for header in table.unused_headers(table.columns):
         if close := difflib.get_close_matches(name_key(header)[:50], absent, n=1, cutoff=0.8):
             raise InputError(
@@ -182,8 +200,10 @@ def _with_rows(table: Table, places: Places, like: Case) -> list[tuple[Place, Pl
     ]
 
 
-def _container(row: Row, id_: str, ends: tuple[Place, Place], after: list[str]) -> Container:
-    fields: dict[str, object] = {"id": id_, "after": after}
+def _container(
+    row: Row, id_: str, ends: tuple[Place, Place], after: list[str], rules: dict[str, object]
+) -> Container:
+    fields: dict[str, object] = {"id": id_, "after": after, **rules}
     fields |= {end: (place.bay, place.row) for end, place in zip(ENDS, ends, strict=True)}
     fields |= {name: row.number(name) for name in ("lift_time", "drop_time") if row.has(name)}
     try:

@@ -37,12 +37,6 @@ def parse_quay(text: str, path: PathLike, count_from: int | None = None) -> Case
         raise InputError(f"{path}: the limits are {MAX_CONTAINERS:,} tasks and {MAX_CRANES} cranes")
     if cranes != len(starts):
         notice(path, f"the header has {cranes:g} cranes, but the {len(starts)} listed were taken")
-    for number, time in enumerate(ready, start=1):
-        if time:
-            raise InputError(
-                f"{path}: crane Q{number} has the ready time {time:g}, "
-                "but in a case every crane is ready at time 0"
-            )
     after: list[list[str]] = [[] for _ in times]
     for earlier, later in _precedences([pair for pair in pairs if pair], bays, path, count_from):
         after[later].append(str(earlier + 1))
@@ -50,7 +44,9 @@ def parse_quay(text: str, path: PathLike, count_from: int | None = None) -> Case
     document = {
         "name": case_name(path),
         "yard": yard | {"safety_distance": empty_bays + 1},
-        "cranes": [_crane(number, bay, bay_time) for number, bay in enumerate(starts, start=1)],
+        "cranes": [
+            _crane(k + 1, bay, bay_time) | {"ready": ready[k]} for k, bay in enumerate(starts)
+        ],
         "containers": [
             {
                 "id": str(task + 1),

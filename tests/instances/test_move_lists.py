@@ -142,10 +142,10 @@ def moves_of(case):
 
 def test_every_unused_column_is_named(cli, tmp_path):
     (tmp_path / "moves.csv").write_text(
-        "container,Start,from_bay,from_row,to_bay,to_row,due_date,tier,,\nA,8:00,3,2,5,10,,1,x,"
+        "container,Start,from_bay,from_row,to_bay,to_row,weight,tier,,\nA,8:00,3,2,5,10,,1,x,"
     )
     status, output = cli("import", "moves.csv", "-o", "case.json")
-    assert status == 0 and "4 columns not used: 'Start', 'due_date', 'tier', 'column 9'" in output
+    assert status == 0 and "4 columns not used: 'Start', 'weight', 'tier', 'column 9'" in output
 
 
 def test_rows_without_ids_are_numbered(tmp_path, notices):

@@ -40,7 +40,7 @@ def test_pairs_that_fit_both_ways_of_counting_need_a_choice(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (LISTS.replace("[0, 0]", "[0, 400]"), "crane Q2 has the ready time 400"),
+        (LISTS.replace("[0, 0]", "[0]"), "1 ready times, but 2 bays"),
         (LISTS.replace(",7]", "]"), "4 task times, but 5 task bays"),
         (LISTS.replace("20", "2o"), "line 3: expected a number or ], not '2o'"),
         (LISTS.replace("[1, 6]", ""), "ends before the list of the cranes' bays"),
@@ -53,3 +53,8 @@ def test_pairs_that_fit_both_ways_of_counting_need_a_choice(tmp_path):
 def test_what_is_wrong_is_named(tmp_path, text, message):
     with pytest.raises(cf.InputError, match=rf"ship\.txt.*{message}"):
         imported(tmp_path, text)
+
+
+def test_the_cranes_ready_times_are_read(tmp_path):
+    case = imported(tmp_path, LISTS.replace("[0, 0]", "[0, 400]"))
+    assert [crane.ready for crane in case.cranes] == [0, 400]
