@@ -127,6 +127,9 @@ class Gap:
                 f"The bounds are loose here: they leave even the best known points {room:.0%} of "
                 "room (median), so the upper figures may be far too high."
             )
+        notes += self.reference_front.notes("the reference") if self._has_reference else []
+        if self.heuristic_front is not None:
+            notes += self.heuristic_front.notes("the measured front")
         if not self.verified:
             notes.append("The values are unverified: without schedules, nothing could be checked.")
         return notes

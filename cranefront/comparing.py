@@ -7,21 +7,23 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bridge.conflict import require_time_for_each
 from bridge.gap import Gap
 from bridge.indicators import REFERENCE_POINT, require_reference_point
 from bridge.library.store import Entry, entry_for
-from bridge.measure import measure_gap, rows_of
+from bridge.measure import label_of_front, measure_gap, rows_of
 from bridge.reference import default_seconds, reference_front
 from bridge.reuse import read_reference
 from cranefront.gap_files import FILES, write_gap_within
 from cranefront.provenance import stamped
 from cranefront.solving import CaseLike, Objectives
 from instances.files import Columns, read_case, read_front_or_values
+from instances.writing import write_front
 from railyard.case import Case
-from railyard.front import Front, non_dominated
+from railyard.front import NONE_FOUND, Front, non_dominated
 from railyard.schedule import Objective, Schedule, parse_objectives
 from yardkit.arguments import require_seed
-from yardkit.errors import InputError
+from yardkit.errors import InputError, NoScheduleFoundError
 from yardkit.files import PathLike, require_writable
 from yardkit.watch import Progress, Watch
 from yardkit.workers import worker_count
@@ -67,6 +69,7 @@ def find_gap(
     label = f"the front in {Path(front).name}" if isinstance(front, str | os.PathLike) else None
     measured = _given_front(front, case, chosen, columns)
     yardstick = None if reference is None else read_reference(reference, case, chosen)
+    require_time_for_each(case)
     for name in FILES if output is not None else ():
         require_writable(Path(output or "", name))
 
@@ -85,6 +88,7 @@ def find_gap(
             yardstick = _new_reference(case, chosen, known, seed, workers, solving)
             was_stopped = watch.interrupted or yardstick.run.get("iterations") == 0
             is_unfinished = was_stopped and yardstick.status != "complete"
+        _require_schedules(measured, yardstick, output)
         gap = measure_gap(
             measured,
             yardstick,
@@ -161,7 +165,7 @@ def _best_orders(
         workers=workers,
         watch=watch.phase(min(5 * seconds, QUICK_ORDERS_SECONDS) if has_reference else seconds),
     )
-    return None if watch.interrupted else found
+    return None if watch.interrupted or not found.points else found
 
 
 def _leaving_time_to_write(watch: Watch) -> Watch:
@@ -187,6 +191,24 @@ def _new_reference(
             case, objectives=objectives, known=known, seed=seed, workers=workers, watch=watch
         )
     return stamped(front, watch)
+
+
+def _require_schedules(
+    measured: Front | np.ndarray, reference: Front, output: PathLike | None
+) -> None:
+    """With deadlines, either side may have found none. A reference that has some is kept."""
+    if not len(measured) and reference.points:
+        assert isinstance(measured, Front)
+        message = (
+            f"{label_of_front(measured)} found no schedule that meets every deadline in the time, "
+            f"so it has no gap. Such schedules exist: the reference has {len(reference)}"
+        )
+        if output is not None:
+            write_front(reference, path := Path(output, "reference.json"))
+            message += f", in {path}"
+        raise NoScheduleFoundError(message)
+    if not reference.points and not (isinstance(measured, Front) and measured.points):
+        raise NoScheduleFoundError(f"{reference.case.name}: {NONE_FOUND}")
 
 
 def _records(gap: Gap, entry: Entry | None) -> tuple[int, ...]:

@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from bridge.compare.collecting import CaseRuns
 from bridge.compare.scores import CaseResult, samples_of
+from bridge.gap import listed
 from bridge.library.store import entry_for
 from bridge.pool import perform_each
 from bridge.reference import default_seconds, reference_front
@@ -15,8 +16,9 @@ from bridge.reuse import read_reference
 from bridge.ruler import Ruler, improved
 from instances.writing import write_front
 from railyard.case import Case
-from railyard.front import Front
+from railyard.front import NONE_FOUND, Front
 from railyard.schedule import Objective
+from yardkit.errors import NoScheduleFoundError
 from yardkit.files import require_writable
 from yardkit.watch import Watch
 
@@ -46,13 +48,18 @@ class Yardsticks:
         results = self._measure_each(at_hand, workers, watch)
         for own in missing:
             require_writable(self._path(own.case))
+        schedules = {own.case.name: own.schedules for own in missing}
         threads = 1 if scheduler else max(1, workers // max(len(missing), 1))
         tasks = [(own.case, threads) for own in missing]
         tasks.sort(key=lambda task: -len(task[0].containers))  # none is left with a long one
         for (case, _), front in perform_each(
             self._compute, tasks, watch, "Computing references", workers, scheduler
         ):
-            write_front(front, self._path(case))
+            front = front if front.points else improved(front, schedules[case.name])
+            if front.points:
+                write_front(front, self._path(case))
+        if unsolved := [own.case.name for own in missing if not self._path(own.case).exists()]:
+            raise NoScheduleFoundError(f"{listed(unsolved)}: {NONE_FOUND} Raise --time-limit.")
         results |= self._measure_each(missing, workers, watch)
         return tuple(results[own.case.name] for own in experiment)
 

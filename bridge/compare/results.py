@@ -109,7 +109,13 @@ class Comparison:
                 f"Unverified: {counted(unverified, 'run')} came without schedules. Such values "
                 "never enter a reference."
             )
-        if outside := sum(int((sample.hypervolume_ratio == 0).sum()) for sample in samples):
+        if empty := sum(not len(front) for sample in samples for front in sample.fronts):
+            notes.append(
+                f"No schedule that meets every deadline was found in {counted(empty, 'run')}. "
+                "That counts as a gap of 100%, a hypervolume and a closeness of 0, and not at all "
+                "in the other figures."
+            )
+        if outside := sum(int((sample.hypervolume_ratio == 0).sum()) for sample in samples) - empty:
             notes.append(
                 f"The hypervolume is 0 in {counted(outside, 'run')}, where every point lies "
                 f"outside the box up to the reference point {self.reference_point:g}. The other "

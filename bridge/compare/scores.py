@@ -17,6 +17,7 @@ GAPS = ("gap_at_least", "gap_at_most")
 INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon", "closeness")
 MEASURES = GAPS + INDICATORS
 HIGHER_IS_BETTER = ("hypervolume_ratio", "closeness")
+_WORST = {"gap_at_least": 1.0, "gap_at_most": 1.0, "hypervolume_ratio": 0.0, "closeness": 0.0}
 
 
 class RunValues(NamedTuple):
@@ -30,7 +31,8 @@ class RunValues(NamedTuple):
 class Sample:
     """The runs of one algorithm on one case. Arrays have a row for each run.
 
-    Impossible points count in no figure, and a run that has no others is NaN.
+    Impossible points count in no figure, and a run that has no others is NaN. A run that found
+    no schedule scores the worst that a measure allows, and NaN in those that have no worst.
     """
 
     fronts: list[Floats] = field(repr=False)
@@ -105,6 +107,8 @@ def _sample(runs: list[RunValues], ruler: Ruler) -> Sample:
             found = ruler.scale.indicators(values)
             indicators = (getattr(found, name) for name in INDICATORS)
             row[:] = (*values.mean(axis=0), *np.median(ruler.gaps(values), axis=1), *indicators)
+        elif not len(run.values):
+            row[len(OBJECTIVES) :] = [_WORST.get(measure, np.nan) for measure in MEASURES]
     return Sample(
         fronts=[run.values for run in runs],
         means=figures[:, : len(OBJECTIVES)],

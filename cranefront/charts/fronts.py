@@ -8,7 +8,7 @@ import altair as alt
 from bridge.gap import Gap, PointGap
 from bridge.measure import label_of_front
 from cranefront.charts.style import BLACK, BLUE, GREY, VERMILION, Chart, styled
-from railyard.front import Front
+from railyard.front import GIVE_WAY_LABEL, Front
 from railyard.schedule import OBJECTIVES, Objective, Schedule, label_of
 
 BOUND = "proven bound for each reference point"
@@ -18,7 +18,7 @@ _LOOKS = ((BLUE, "circle"), (VERMILION, "triangle-up"), (GREY, "cross"))
 
 class Series(NamedTuple):
     name: str
-    points: list[dict[str, float]]  # the objectives, and gaps where known
+    points: list[dict[str, float]]  # the objectives, and gaps and giving way where known
     schedules: tuple[Schedule, ...]  # empty for unverified values
 
 
@@ -27,11 +27,10 @@ def series_of(result: Front | Gap) -> list[Series]:
     if isinstance(result, Front):
         names = {"complete": "exact front", "partial": "partial front"}
         name = names.get(result.status) or label_of_front(result)
-        return [
-            Series(
-                name, [dict(zip(OBJECTIVES, p.values, strict=True)) for p in result], result.points
-            )
+        points: list[dict[str, float]] = [
+            dict(zip(OBJECTIVES, p.values, strict=True)) for p in result
         ]
+        return [_series(name, points, result.points)]
 
     def rows(gaps: tuple[PointGap, ...]) -> list[dict[str, float]]:
         fields = (*OBJECTIVES, "gap_at_least", "gap_at_most", "impossible")
@@ -39,13 +38,19 @@ def series_of(result: Front | Gap) -> list[Series]:
 
     measured = result.heuristic_front.points if result.heuristic_front is not None else ()
     return [
-        Series(
+        _series(
             f"{result.reference} front",
             rows(result.reference_points),
             result.reference_front.points,
         ),
-        Series(result.label, rows(result.points), measured),
+        _series(result.label, rows(result.points), measured),
     ]
+
+
+def _series(name: str, points: list[dict[str, float]], schedules: tuple[Schedule, ...]) -> Series:
+    for point, schedule in zip(points, schedules, strict=False):
+        point["give_way"] = schedule.give_way
+    return Series(name, points, schedules)
 
 
 def front_chart(result: Front | Gap) -> Chart:
@@ -99,6 +104,7 @@ def _panel(
     tooltip += [
         alt.Tooltip(f"{name}:Q", title=label_of(name), format=",.2f") for name in OBJECTIVES
     ]
+    tooltip.insert(-1, alt.Tooltip("give_way:Q", title=GIVE_WAY_LABEL, format=",.2f"))
     if rows and "gap_at_most" in rows[0]:
         tooltip += [
             alt.Tooltip(f"{name}:Q", format=".1%") for name in ("gap_at_least", "gap_at_most")

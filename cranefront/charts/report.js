@@ -39,7 +39,7 @@
   }
 
   async function show(key) {
-    for (const table of ["bars", "paths", "moves"]) {
+    for (const table of Object.keys(data.tracks[data.first] ?? {})) {
       schedule.data(table, key in data.tracks ? rowsOf(data.tracks[key][table]) : []);
     }
     await Promise.all([fronts.signal("chosen", key).runAsync(), schedule.resize().runAsync()]);

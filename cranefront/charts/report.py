@@ -8,11 +8,11 @@ from typing import Any
 import vl_convert
 
 from bridge.gap import MEANING_OF_GAP, Gap
-from cranefront.charts.fronts import front_chart, series_of
+from cranefront.charts.fronts import Series, front_chart, series_of
 from cranefront.charts.page import asset, bullets, page, scrolling_table
 from cranefront.charts.schedules import empty_schedule_chart
 from cranefront.charts.tracks import names_of, tracks_of
-from railyard.front import Front
+from railyard.front import GIVE_WAY_LABEL, Front, beside_empty_travel
 from railyard.schedule import OBJECTIVES, label_of
 from yardkit.display import number, percent_range
 from yardkit.files import PathLike, write_atomically
@@ -53,8 +53,8 @@ def report_page(result: Gap | Front, point: int, watch: Watch) -> str:
         "report.html",
         front.case.name,
         verdict=escape(result.headline() if isinstance(result, Front) else result.verdict()),
-        summary="" if isinstance(result, Front) else _summary(result),
-        points="".join(_point_table(one.name, one.points) for one in reversed(series)),
+        summary=bullets(result.notes()) if isinstance(result, Front) else _summary(result),
+        points="".join(_point_table(one) for one in reversed(series)),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         libraries=libraries,
         script=asset("report.js"),
@@ -70,7 +70,7 @@ def _summary(gap: Gap) -> str:
     return scrolling_table(*gap.table()) + bullets([MEANING_OF_GAP, *gap.notes()])
 
 
-def _point_table(name: str, points: list[dict[str, Any]]) -> str:
+def _point_table(series: Series) -> str:
     def gap(point: dict[str, Any]) -> list[str]:
         if point.get("impossible"):
             return ["impossible"]
@@ -80,9 +80,12 @@ def _point_table(name: str, points: list[dict[str, Any]]) -> str:
             else []
         )
 
-    rows = [
-        [n, *(number(p[o]) for o in OBJECTIVES), *gap(p)] for n, p in enumerate(points, start=1)
-    ]
-    header = ["point", *map(label_of, OBJECTIVES), "gap"][: len(rows[0]) if rows else 4]
-    summary = f"<summary>{escape(name)} ({len(rows)})</summary>"
+    def costs(point: dict[str, Any]) -> list[str]:
+        give_way = number(point["give_way"]) if "give_way" in point else "unknown"
+        return beside_empty_travel((number(point[name]) for name in OBJECTIVES), give_way)
+
+    rows = [[n, *costs(p), *gap(p)] for n, p in enumerate(series.points, start=1)]
+    labels = beside_empty_travel(map(label_of, OBJECTIVES), GIVE_WAY_LABEL)
+    header = ["point", *labels, "gap"][: len(rows[0]) if rows else 5]
+    summary = f"<summary>{escape(series.name)} ({len(rows)})</summary>"
     return f"<details>{summary}{scrolling_table(header, rows)}</details>"

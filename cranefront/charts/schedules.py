@@ -1,4 +1,4 @@
-"""One schedule: a Gantt chart above a time–position diagram."""
+"""One schedule: a Gantt chart above a time–position diagram, and any time windows."""
 
 import altair as alt
 
@@ -14,7 +14,7 @@ from cranefront.charts.style import (
     Chart,
     styled,
 )
-from cranefront.charts.tracks import ACTIVITIES, as_rows, names_of, tracks_of
+from cranefront.charts.tracks import ACTIVITIES, NOT_READY, as_rows, names_of, tracks_of, windowed
 from railyard.case import Case
 from railyard.schedule import Schedule
 
@@ -33,22 +33,31 @@ def schedule_chart(case: Case, schedule: Schedule) -> Chart:
 def empty_schedule_chart(case: Case) -> Chart:
     """Without its datasets, which `tracks_of` makes."""
     lanes = names_of(case)["lane"]
-    both = alt.vconcat(_gantt(lanes), _positions(case, lanes[: len(case.cranes)]))
-    return styled(both.resolve_scale(x="shared", color="independent"), legend_columns=8)
+    panels = [_gantt(case, lanes), _positions(case, lanes[: len(case.cranes)])]
+    if containers := [case.containers[i].id for i in windowed(case)]:
+        panels.append(_windows(containers))
+    return styled(
+        alt.vconcat(*panels).resolve_scale(x="shared", color="independent"), legend_columns=8
+    )
 
 
 def _time(field: str) -> alt.X:
     return alt.X(f"{field}:Q", title="time (s)", scale=alt.Scale(nice=False))
 
 
-def _gantt(lanes: list[str]) -> Chart:
+def _gantt(case: Case, lanes: list[str]) -> Chart:
+    colours = dict(zip(ACTIVITIES, _ACTIVITY_COLOURS, strict=True))
+    if any(crane.ready for crane in case.cranes):
+        colours[NOT_READY] = "#555555"
     base = alt.Chart(alt.NamedData("bars")).encode(
         y=alt.Y("lane:N", title=None, scale=alt.Scale(domain=lanes))
     )
     bars = base.mark_bar(stroke="white", strokeWidth=0.5, cornerRadius=1).encode(
         x=_time("start"),
         x2="end:Q",
-        color=alt.Color("activity:N", scale=alt.Scale(domain=ACTIVITIES, range=_ACTIVITY_COLOURS)),
+        color=alt.Color(
+            "activity:N", scale=alt.Scale(domain=list(colours), range=list(colours.values()))
+        ),
         tooltip=["lane:N", "activity:N", "container:N", "start:Q", "end:Q"],
     )
     labels = (
@@ -67,6 +76,30 @@ def _gantt(lanes: list[str]) -> Chart:
         )
     )
     return (bars + labels).properties(width=WIDTH, height=alt.Step(26 if len(lanes) < 20 else 12))
+
+
+def _windows(containers: list[str]) -> Chart:
+    step = min(max(600 / len(containers), 0.5), 14)
+    axis = alt.Axis(labels=step >= 9, ticks=step >= 9)
+    base = alt.Chart(alt.NamedData("windows")).encode(
+        y=alt.Y("container:N", title="container", scale=alt.Scale(domain=containers), axis=axis),
+        tooltip=["container:N", "ready:Q", "start:Q", "end:Q"],
+    )
+    limits = (
+        base.mark_tick(color=colour, thickness=2, opacity=1)
+        .encode(x=_time(field))
+        .transform_filter(f"datum.{flag} > 0")
+        for field, flag, colour in (("ready", "opens", BLACK), ("deadline", "closes", VERMILION))
+    )
+    return alt.layer(
+        base.mark_bar(color="#e4e4e4").encode(x=_time("ready"), x2="deadline:Q"),
+        base.mark_bar(color=BLUE, height=step / 2).encode(x=_time("start"), x2="end:Q"),
+        *limits,
+    ).properties(
+        width=WIDTH,
+        height=alt.Step(step),
+        title=["Time windows, from ready time to deadline.", "Dark bars are the moves."],
+    )
 
 
 def _positions(case: Case, cranes: list[str]) -> Chart:

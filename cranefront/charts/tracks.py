@@ -10,10 +10,12 @@ from railyard.checker import TimedMove, crane_paths, resolve
 from railyard.schedule import Schedule
 
 ACTIVITIES = ("direct", "pick", "release", "truck loaded", "truck empty", "giving way")
+NOT_READY = "not ready"  # an activity only where a crane has a ready time
 _COLUMNS = {
     "bars": ("lane", "activity", "container", "start", "end"),
     "paths": ("lane", "time", "bay"),
     "moves": ("activity", "container", "start", "end", "from_bay", "to_bay"),
+    "windows": ("container", "ready", "deadline", "start", "end", "opens", "closes"),
 }
 NO_CONTAINER = -1
 
@@ -28,7 +30,7 @@ def names_of(case: Case) -> dict[str, list[str]]:
     ]
     return {
         "lane": lanes,
-        "activity": list(ACTIVITIES),
+        "activity": [*ACTIVITIES, NOT_READY],
         "container": [c.id for c in case.containers],
     }
 
@@ -42,7 +44,7 @@ def tracks_of(case: Case, schedule: Schedule) -> Tracks:
     def add(
         lane: int, activity: str, container: int, start: float, end: float, x0: float, x1: float
     ) -> None:
-        bars.append((lane, ACTIVITIES.index(activity), container, start, end))
+        bars.append((lane, (*ACTIVITIES, NOT_READY).index(activity), container, start, end))
         if activity in ("truck loaded", "giving way"):
             moves.append((*bars[-1][1:], x0 / bay, x1 / bay))
 
@@ -73,13 +75,20 @@ def tracks_of(case: Case, schedule: Schedule) -> Tracks:
         parked[truck] = there
 
     times, places = crane_paths(case, schedule)
+    if times[-1] > schedule.makespan:  # a crane that is ready only after the work is done
+        during = times <= schedule.makespan * (1 + 1e-12)
+        times, places = times[during], places[:, during]
     for crane, x in enumerate(places):
+        if ready := case.cranes[crane].ready:
+            add(crane, NOT_READY, NO_CONTAINER, 0, min(ready, schedule.makespan), 0, 0)
         corners = _corners(times, x)
         paths += [(crane, time, place / bay) for time, place in corners]
         for span in _giving_way(times, x, [t for t in timed if t.move.crane == crane]):
             add(crane, "giving way", NO_CONTAINER, *span)
     digits = max(0, 5 - int(np.log10(max(schedule.makespan, 1e-3)) + 1))
     tables = {"bars": bars, "paths": paths, "moves": moves}
+    if windowed(case):
+        tables["windows"] = _windows(case, timed, schedule.makespan)
     return {
         table: {
             name: [round(row[j], 2 if name.endswith("bay") else digits) for row in rows]
@@ -87,6 +96,26 @@ def tracks_of(case: Case, schedule: Schedule) -> Tracks:
         }
         for table, rows in tables.items()
     }
+
+
+def windowed(case: Case) -> list[int]:
+    """The containers that have a time window, in the order in which their windows open."""
+    boxes = case.containers
+    limited = [i for i, box in enumerate(boxes) if box.ready or box.deadline is not None]
+    return sorted(limited, key=lambda i: (boxes[i].ready, boxes[i].deadline or np.inf))
+
+
+def _windows(case: Case, timed: list[TimedMove], makespan: float) -> Rows:
+    """`opens` and `closes` are 1 for a limit to mark. A window is cut off at the chart's edge."""
+    starts = {t.move.container: t.start for t in timed if t.move.kind != "release"}
+    ends = {t.move.container: t.end for t in timed if t.move.kind != "pick"}
+    rows: Rows = []
+    for i in windowed(case):
+        ready, deadline = case.containers[i].ready, case.containers[i].deadline or np.inf
+        edge = 1.05 * makespan
+        marks = int(ready > 0), int(deadline <= edge)
+        rows.append((i, ready, min(deadline, edge), starts[i], ends[i], *marks))
+    return rows
 
 
 def as_rows(tracks: Tracks, names: dict[str, list[str]]) -> dict[str, list[dict[str, Any]]]:

@@ -14,6 +14,13 @@ CaseName = Annotated[
 Like = Annotated[
     str | None, Option(metavar="CASE", help="The case whose yard and equipment a move list uses.")
 ]
+GiveWay = Annotated[
+    str | None,
+    Option(
+        metavar="free|charged",
+        help="Whether moving aside counts as empty travel and energy. Default: as the case says.",
+    ),
+]
 OutputFile = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
 OutputFolder = Annotated[
     Path, Option("--output", "-o", metavar="DIR", help="The folder to write into.")

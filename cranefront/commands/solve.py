@@ -13,6 +13,7 @@ from cranefront.commands.options import (
     CaseName,
     Columns,
     Fresh,
+    GiveWay,
     Like,
     Objectives,
     OutputFile,
@@ -43,11 +44,12 @@ def gap(
     ] = None,
     fresh: Fresh = False,
     reference_point: ReferencePoint = 1.1,
+    give_way: GiveWay = None,
 ) -> None:
     """How far from optimal is EMOABC, or your own front?"""
     began = time.monotonic()
     with progress_bar() as progress:
-        find_gap, problem = cf.find_gap, cf.read_case(case, like=like)
+        find_gap, problem = cf.find_gap, cf.read_case(case, like=like, give_way=give_way)
         if time_limit is not None and time_limit > 0:  # loading the program counts too
             time_limit = max(0.0, time_limit - (time.monotonic() - began))
         result = find_gap(
@@ -85,12 +87,13 @@ def heuristic(
     ] = None,
     workers: Workers = None,
     like: Like = None,
+    give_way: GiveWay = None,
 ) -> None:
     """Find a good front of a case of any size."""
     keep_inputs(output, case, like)
     with progress_bar() as progress:
         front = cf.heuristic_front(
-            cf.read_case(case, like=like),
+            cf.read_case(case, like=like, give_way=give_way),
             algorithm=algorithm,
             strategy=strategy,
             objectives=objectives,
@@ -103,4 +106,4 @@ def heuristic(
         )
     say(front)
     say(f"Wrote {output} after {front.run['seconds']:.1f} s ({algorithm}).")
-    finish(interrupted=front.run["interrupted"])
+    finish(failed=not front.points, interrupted=front.run["interrupted"])
