@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from railyard.bounds import Bounds
 from railyard.case import Case
+from railyard.courtesy import with_less_giving_way
 from railyard.front import Front, non_dominated, values_of
 from yardkit.watch import Watch
 
@@ -27,7 +28,7 @@ def bracketed(
         workers=workers,
         watch=watch.phase(_searching_seconds(case, watch.remaining)),
     )
-    points = non_dominated([*front, *best], objectives)
+    points = non_dominated([*front, *with_less_giving_way(best)], objectives)
     so_far = Relaxed(front.bounds.planes, saved.get("relaxation"))
     planes, progress = relaxation_planes(
         case, values_of(points), objectives, watch, workers, earlier=so_far

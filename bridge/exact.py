@@ -7,8 +7,10 @@ from typing import Any
 
 from bridge.bracket import bracketed
 from bridge.checkpoint import Checkpoint
+from bridge.conflict import infeasibility, require_time_for_each
 from bridge.reach import METHODS, MILP_CONTAINERS, fastest_method, prospect_of, setup_seconds
 from frontsearch.reach import SMALL, obstacle, require_provable
+from railyard.courtesy import with_less_giving_way
 from railyard.front import Front, non_dominated
 from railyard.proof import ProofRequest, both
 from railyard.schedule import Schedule
@@ -30,8 +32,9 @@ def prove_front(
     scheduler: str | None = None,
     **milp_options: Any,
 ) -> Front:
-    """`milp_options` are those of `milp_front`."""
+    """`milp_options` are those of `milp_front`. Raises InfeasibleCaseError where that is proven."""
     require_choice("method", method, METHODS)
+    require_time_for_each(request.case)
     is_chosen, is_custom = method != "auto", milp_options.get("model") is not None
     method = method if is_chosen else fastest_method(request.case, request.objectives)
     _require_feasible_request(request, method, milp_options)
@@ -50,9 +53,12 @@ def prove_front(
         run = {"open": f"everything above the bounds: {reason}", **so_far.run}
         return replace(so_far, run=run | {"seconds": request.seconds})
     front = _run(replace(request, start=so_far.points), method, scheduler, milp_options)
+    if front.status == "complete" and not front.points:
+        raise infeasibility(request, lambda easier: _run(easier, method, None, milp_options))
     if front.status == "partial":
         front = replace(front, bounds=both(so_far.bounds, front.bounds))
-    return front
+    # A changed model may forbid the other order.
+    return front if is_custom else with_less_giving_way(front)
 
 
 def confirm_by_search(front: Front, request: ProofRequest) -> Front:

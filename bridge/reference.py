@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from bridge.bracket import bracketed
+from bridge.conflict import require_time_for_each
 from bridge.exact import prove_front
 from bridge.reach import exact_method_for, prospect_of
 from railyard.case import Case
@@ -34,8 +35,11 @@ def reference_front(
 
     It goes on from an `earlier` reference, and is nowhere worse than that.
     Without a time limit, and with `iterations` for the search, the result is reproducible.
+    It has no points if none was found that meets every deadline. Where it is proven that none
+    exists, InfeasibleCaseError is raised.
     """
     watch = watch or Watch()
+    require_time_for_each(case)
     if earlier is None:
         earlier = Front(case, (), objectives=objectives, run={"method": "improve"})
     elif not earlier.case.is_same_problem(case) or earlier.objectives != objectives:

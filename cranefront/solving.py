@@ -1,7 +1,8 @@
 """Fronts of a case: exact, heuristic, and the best yardstick that the time allows.
 
 With `time_limit`, or after Ctrl-C, each function returns what it has found. `run["interrupted"]`
-tells of Ctrl-C. `workers` defaults to all cores.
+tells of Ctrl-C. A front has no points if none was found that meets every deadline. Where it is
+proven that none exists, InfeasibleCaseError is raised. `workers` defaults to all cores.
 """
 
 import logging
@@ -139,8 +140,10 @@ def heuristic_front(
     with watch.catching_ctrl_c():
         if algorithm == "improve":
             from heuristic.improve.algorithm import improve_front
+            from railyard.courtesy import with_less_giving_way
 
             front = improve_front(case, iterations=iterations, workers=workers, **common)
+            front = with_less_giving_way(front)
         elif algorithm == "nsga2":
             from heuristic.nsga2 import nsga2_front
 

@@ -8,6 +8,7 @@ import cranefront as cf
 from cranefront.commands.console import finish, keep_inputs, progress_bar, say
 from cranefront.commands.options import (
     CaseName,
+    GiveWay,
     Like,
     Objectives,
     OutputFile,
@@ -35,12 +36,13 @@ def exact(
     solver: Annotated[str, Option(metavar="NAME", help="Another Pyomo solver.")] = "highs",
     scheduler: Scheduler = None,
     like: Like = None,
+    give_way: GiveWay = None,
 ) -> None:
     """Prove the Pareto front of a small case."""
     keep_inputs(output, case, like)
     with progress_bar() as progress:
         front = cf.exact_front(
-            cf.read_case(case, like=like),
+            cf.read_case(case, like=like, give_way=give_way),
             method=method,
             objectives=objectives,
             resolution=resolution,
@@ -64,4 +66,6 @@ def exact(
         )
     more = " Add --resume to go on." if front.progress is not None else ""
     say(f"Wrote {output} after {front.run['seconds']:.1f} s ({front.run['method']}).{more}")
-    finish(interrupted=front.run["interrupted"])
+    finish(
+        failed=front.case.has_deadlines and not front.points, interrupted=front.run["interrupted"]
+    )
