@@ -38,6 +38,7 @@ def compare_results(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    give_way: str | None = None,
 ) -> Comparison:
     """Measure every run in long tables or in folders ALGORITHM/CASE/RUN.ext, and write the results.
 
@@ -46,6 +47,7 @@ def compare_results(
     references: where each case's reference is kept. By default that is within `output`.
     fresh: compute references even where the library has one.
     time_limit: for each reference that must be computed.
+    give_way: "free" or "charged", in place of what each case says.
 
     Workers are spawned processes, so a script calls this under `if __name__ == "__main__":`.
     """
@@ -58,7 +60,7 @@ def compare_results(
     require_reference_point(reference_point)
     suffix = "" if chosen == OBJECTIVES else "-" + "-".join(chosen)
     kept = folder / f"references{suffix}" if references is None else Path(references)
-    known = Cases(None if cases is None else Path(cases))
+    known = Cases(None if cases is None else Path(cases), give_way)
     default = None if case is None else known.default(case)
     yardsticks = Yardsticks(kept, chosen, reference_point, fresh, time_limit, seed)
 

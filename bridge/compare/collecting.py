@@ -1,6 +1,6 @@
 """Reading an experiment's files into runs, case by case."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -39,7 +39,8 @@ def collect(
     """In the natural order of cases, algorithms and runs."""
     collected: dict[str, CaseRuns] = {}
     origins: dict[tuple[str, str, str], Path] = {}
-    for source, runs in _read_all(sources, objectives, columns, workers, watch):
+    read = partial(_read, objectives=objectives, columns=columns, give_way=cases.give_way)
+    for source, runs in _read_all(sources, read, workers, watch):
         for run in runs:
             case, content = _case_of(run, source, cases), run.content
             algorithm = run.algorithm or source.algorithm
@@ -63,12 +64,10 @@ def collect(
 
 def _read_all(
     sources: list[Source],
-    objectives: tuple[Objective, ...],
-    columns: Columns,
+    read: Callable[[Source, Watch], list[Run]],
     workers: int,
     watch: Watch,
 ) -> Iterator[tuple[Source, list[Run]]]:
-    read = partial(_read, objectives=objectives, columns=columns)
     fronts = [source for source in sources if source.path.suffix.lower() == ".json"]
     tables = [source for source in sources if source.path.suffix.lower() != ".json"]
     yield from perform_each(read, tables, watch, "Reading values")
@@ -78,9 +77,18 @@ def _read_all(
 
 
 def _read(
-    source: Source, _: Watch, *, objectives: tuple[Objective, ...], columns: Columns
+    source: Source,
+    _: Watch,
+    *,
+    objectives: tuple[Objective, ...],
+    columns: Columns,
+    give_way: str | None,
 ) -> list[Run]:
-    return read_runs(source.path, objectives, columns=columns, case=source.case)
+    runs = read_runs(source.path, objectives, columns=columns, case=source.case)
+    front = runs[0].content
+    if isinstance(front, Front) and give_way not in (None, front.case.yard.give_way):
+        return read_runs(source.path, objectives, case=front.case.with_give_way(give_way))
+    return runs
 
 
 def _case_of(run: Run, source: Source, cases: Cases) -> Case:

@@ -21,12 +21,13 @@ _NO_RUN = re.compile(r"(?i:readme).*|VAR([\d._].*)?|~\$.*")
 class Cases:
     """Cases by name: the files of a folder, then the bundled ones, then those of front files."""
 
-    def __init__(self, folder: Path | None) -> None:
+    def __init__(self, folder: Path | None, give_way: str | None = None) -> None:
         if folder is not None and not folder.is_dir():
             raise InputError(f"{folder} is not a folder of cases")
         self._files = {name: bundled_file(name) for name in bundled_cases()}
         self._files |= {path.stem: path for path in (folder.glob("*.json") if folder else ())}
         self._cases: dict[str, Case] = {}
+        self.give_way = give_way  # in place of what each case says
 
     def __contains__(self, name: str) -> bool:
         return self._spelled(name) in self._files or name in self._cases
@@ -41,14 +42,16 @@ class Cases:
                     f"{place}: the case {name!r} is neither bundled nor a file in --cases"
                     + (f". Did you mean {close[0]}?" if close else "")
                 )
-            self._cases[name] = read_case(path).model_copy(update={"name": name})
+            self._cases[name] = read_case(path, give_way=self.give_way).model_copy(
+                update={"name": name}
+            )
         return self._cases[name]
 
     def default(self, source: Case | PathLike) -> Case:
         """A case that the user gave by name or as a file. It takes its name from any other."""
         if isinstance(source, str) and source in self:
             return self.named(source, source)
-        case = read_case(source)
+        case = read_case(source, give_way=self.give_way)
         self._cases[case.name] = case
         return case
 

@@ -13,6 +13,7 @@ from cranefront.commands.console import finish, progress_bar, say
 from cranefront.commands.options import (
     Columns,
     Fresh,
+    GiveWay,
     Objectives,
     OutputFolder,
     ReferencePoint,
@@ -49,6 +50,7 @@ def compare(
     seed: Seed = 1,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    give_way: GiveWay = None,
 ) -> None:
     """Turn your experiment's runs into tables, tests and figures. Run it again to resume."""
     with _resumable() as progress:
@@ -67,6 +69,7 @@ def compare(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            give_way=give_way,
         )
     say(result)
     say(f"\nOpen {output / 'report.html'}. Tables and figures are beside it.")
