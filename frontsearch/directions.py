@@ -19,13 +19,13 @@ from yardkit.lanes import LANES, Rows
 _MIXES = {
     3: [
         *[(1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 1, 1, 0)],
-        *[(2, 1, 1, 0), (1, 1, 0, 0), (1, 0, 1, 0), (1, 2, 2, 0)],
+        *[(3, 1, 1, -0.5), (3, 1, 1, 0.5), (2, 1, 0, 0), (1, 0, 1, 0)],
     ],
     2: [
         *[(1, 0, 0), (0, 1, 0), (1, 1, 0), (3, 1, 0)],
         *[(1, 3, 0), (1, 10, 0), (2, 1, -0.6), (2, 1, 0.6)],
     ],
-    1: [(1, tilt) for tilt in (0, -0.1, 0.1, -0.25, 0.25, -0.6, 0.6, 0)],
+    1: [(1, tilt) for tilt in (0, -0.1, 0.1, -0.25, 0.25, -0.6, 0.6, 1)],
 }
 
 
@@ -92,4 +92,4 @@ def scales_of(problem: Problem, values: Floats) -> Floats:
     if not len(values):
         return typical
     best = values.min(axis=0)
-    return np.max([np.percentile(values, 75, axis=0) - best, 0.05 * best, 1e-3 * typical], axis=0)
+    return np.max([np.percentile(values, 90, axis=0) - best, 0.05 * best, 1e-3 * typical], axis=0)

@@ -25,11 +25,12 @@ class Bench(NamedTuple):
 
     problem: Problem
     table: Completions
-    waiting: Indices  # the containers not begun, and then those begun
+    by_rank: Indices  # the containers that wait, and then those begun
     place_at: Indices  # [position]
     offset: Indices  # [rest]: where it lies among the cells of one load, in some block
-    link: Rows  # [crane, position, side, container]
-    after: Rows  # [crane, load, rest, waiting container]: from when the crane takes that one up
+    link: Rows  # [crane, position, side, rank]: to a container's origin (0) or release (1)
+    after: Rows  # [crane, load, rest, rank]: from when the crane takes a waiting container up
+    detour: Rows  # [rest]: from a pick that is followed by a direct move
     extremes: Rows  # zeros, and FULL
 
 
@@ -40,11 +41,12 @@ def new_bench(problem: Problem, table: Completions) -> Bench:
     return Bench(
         problem=problem,
         table=table,
-        waiting=np.zeros(containers, np.int64),
+        by_rank=np.zeros(containers, np.int64),
         place_at=np.zeros(positions, np.int64),
         offset=np.zeros(rests, np.int64),
         link=np.empty((cranes * positions * 2 * containers, LANES), np.uint16),
         after=np.empty((cranes * loads * rests * containers, LANES), np.uint16),
+        detour=np.empty((rests, LANES), np.uint16),
         extremes=np.array([[0] * LANES, [FULL] * LANES], np.uint16),
     )
 
@@ -53,10 +55,21 @@ class Shape(NamedTuple):
     """Of the block at hand."""
 
     begun: int
-    left: int  # containers
+    containers: int
+    cranes: int
+    waiting: int
     loads: int
     positions: int
     rests: int
+
+
+class Block(NamedTuple):
+    """Any block, as one crane sees it."""
+
+    begun: int
+    first_cell: int
+    per_load: int  # cells
+    own_stride: int
 
 
 @kernel
@@ -64,12 +77,13 @@ def fill_blocks(workbench: Bench, sets: Indices) -> None:
     bench = borrow(workbench)
     containers, _, cranes = bench.problem.move_at.shape
     for begun in sets:
-        left, positions = containers - bit_count(begun), positions_in(bench.table, begun)
-        loads = 1 + (containers - left) * cranes * (len(bench.problem.trucks) > 0)
-        shape = Shape(begun, left, loads, positions, positions ** (cranes - 1))
+        waiting, positions = containers - bit_count(begun), positions_in(bench.table, begun)
+        loads = 1 + (containers - waiting) * cranes * (len(bench.problem.trucks) > 0)
+        rests = positions ** (cranes - 1)
+        shape = Shape(begun, containers, cranes, waiting, loads, positions, rests)
         _prepare(bench, shape)
         for crane in range(cranes):
-            for rank in range(left):
+            for rank in range(waiting):
                 _take_up(bench, shape, crane, rank)
         for held in range(loads):
             for crane in range(cranes):
@@ -77,205 +91,179 @@ def fill_blocks(workbench: Bench, sets: Indices) -> None:
 
 
 @inline
-def _link_row(bench: Bench, shape: Shape, crane: int, position: int, side: int) -> int:
-    return ((crane * shape.positions + position) * 2 + side) * len(bench.waiting)
+def _link_row(shape: Shape, crane: int, position: int, side: int) -> int:
+    return ((crane * shape.positions + position) * 2 + side) * shape.containers
 
 
 @inline
 def _after_row(shape: Shape, crane: int, held: int) -> int:
-    return (crane * shape.loads + held) * shape.rests * shape.left
+    return (crane * shape.loads + held) * shape.rests * shape.waiting
 
 
 @inline
-def _held_container(bench: Bench, shape: Shape, held: int) -> tuple[int, int]:
-    """The container of a load, and the crane that picked it."""
-    cranes = bench.problem.move_at.shape[2]
-    return bench.waiting[shape.left + (held - 1) // cranes], (held - 1) % cranes
-
-
-@inline
-def _first_cell(bench: Bench, begun: int, held: int, crane: int, position: int) -> int:
-    """Add a rest's offset to this for its cell."""
-    index, positions = held, positions_in(bench.table, begun)
-    for other in range(bench.problem.move_at.shape[2]):
-        index = index * positions + (position if other == crane else 0)
-    return bench.table.first_cell[begun] + index
+def _cell(table: Completions, block: Block, held: int, last_move: int) -> int:
+    """With the crane where that move ends. Add a rest's offset to it."""
+    position = position_after(table, block.begun, last_move)
+    return block.first_cell + held * block.per_load + position * block.own_stride
 
 
 @lean
-def _locate_rests(bench: Bench, shape: Shape, crane: int, block: int) -> None:
-    """Set `offset` for the block of a set that holds the one at hand."""
-    table, cranes = bench.table, bench.problem.move_at.shape[2]
-    count, stride, bench.offset[0] = 1, 1, 0
-    for other in range(cranes - 1, -1, -1):
-        if other != crane:
+def _open_block(bench: Bench, shape: Shape, crane: int, begun: int) -> Block:
+    """The block of a set that holds the one at hand. Sets `offset` for it."""
+    table, offset = bench.table, bench.offset
+    count, stride, own_stride, offset[0] = 1, 1, 1, 0
+    for other in range(shape.cranes - 1, -1, -1):
+        if other == crane:
+            own_stride = stride
+        else:
             for position in range(1, shape.positions):
-                step = stride * np.int64(table.position[block, bench.place_at[position]])
+                step = stride * np.int64(table.position[begun, bench.place_at[position]])
                 for rest in range(count):
-                    bench.offset[position * count + rest] = bench.offset[rest] + step
+                    offset[position * count + rest] = offset[rest] + step
             count *= shape.positions
-        stride *= positions_in(table, block)
+        stride *= positions_in(table, begun)
+    return Block(begun, table.first_cell[begun], stride, own_stride)
 
 
 @lean
 def _prepare(bench: Bench, shape: Shape) -> None:
     """List the containers and places. A position's link is the least from any move ending there."""
-    problem, table, containers = bench.problem, bench.table, len(bench.waiting)
+    problem, table, links, by_rank = bench.problem, bench.table, bench.link, bench.by_rank
     waiting = 0
-    for container in range(containers):
+    for container in range(shape.containers):
         if shape.begun >> container & 1:
-            bench.waiting[shape.left + container - waiting] = container
+            by_rank[shape.waiting + container - waiting] = container
         else:
-            bench.waiting[waiting] = container
+            by_rank[waiting] = container
             waiting += 1
-    for row in range(_link_row(bench, shape, problem.move_at.shape[2], 0, 0)):
-        store(bench.link, row, load(bench.extremes, 1))
+    for row in range(_link_row(shape, shape.cranes, 0, 0)):
+        store(links, row, load(bench.extremes, 1))
     for index in range(len(problem.moves)):
         move = problem.moves[index]
         if move["container"] == NONE or shape.begun >> move["container"] & 1:
             position = position_after(table, shape.begun, index)
             bench.place_at[position] = table.place[index]
-            row = _link_row(bench, shape, move["crane"], position, 0)
-            for target in range(2 * containers):
-                link = load(table.link, index * 2 * containers + target)
-                store(bench.link, row + target, lower(load(bench.link, row + target), link))
+            for side in range(2):
+                row = _link_row(shape, move["crane"], position, side)
+                for rank in range(shape.containers):
+                    link = _link(table, shape, index, side, by_rank[rank])
+                    store(links, row + rank, lower(load(links, row + rank), link))
 
 
 @inline
-def _offer(bench: Bench, shape: Shape, row: int, cost: Lanes, cell: int, also: int) -> None:
-    """For every rest, allow `cost` and then the higher of two cells."""
-    for rest in range(shape.rests):
-        offset, at = bench.offset[rest], row + rest * shape.left
-        onward = higher(
-            load(bench.table.cells, cell + offset), load(bench.table.cells, also + offset)
-        )
-        store(bench.after, at, lower(load(bench.after, at), plus(cost, onward)))
-
-
-@inline
-def _carried_over(bench: Bench, shape: Shape, held: int, block: int) -> int:
-    """A load's number in a larger set's block."""
-    if held == UNLOADED:
-        return UNLOADED
-    container, picker = _held_container(bench, shape, held)
-    return load_number(block, container, picker, bench.problem.move_at.shape[2])
+def _link(table: Completions, shape: Shape, move: int, side: int, container: int) -> Lanes:
+    return load(table.link, (move * 2 + side) * shape.containers + container)
 
 
 @lean
 def _take_up(bench: Bench, shape: Shape, crane: int, rank: int) -> None:
     """Fill `after` for one waiting container, which the crane moves directly or picks."""
-    problem, table, container = bench.problem, bench.table, bench.waiting[rank]
-    cranes, trucks = problem.move_at.shape[2], len(problem.trucks)
-    direct, pick = (
-        problem.move_at[container, DIRECT, crane],
-        problem.move_at[container, PICK, crane],
-    )
-    block = shape.begun | 1 << container
-    new = load_number(block, container, crane, cranes)
-    _locate_rests(bench, shape, crane, block)
+    problem, table, container = bench.problem, bench.table, bench.by_rank[rank]
+    cells, after, offsets, trucks = table.cells, bench.after, bench.offset, len(problem.trucks)
+    direct = problem.move_at[container, DIRECT, crane]
+    pick = problem.move_at[container, PICK, crane]
+    follows_both_loads = pick != NONE and shape.cranes == 2 and trucks == 2
+    if follows_both_loads:
+        _fill_detour(bench, shape, rank, pick)
+    block = _open_block(bench, shape, crane, shape.begun | 1 << container)
+    new = load_number(block.begun, container, crane, shape.cranes)
     for held in range(shape.loads):
-        row, old = _after_row(shape, crane, held) + rank, _carried_over(bench, shape, held, block)
+        row = _after_row(shape, crane, held) + rank
+        old = held if held < new - crane else held + shape.cranes  # its number in `block`
+        cost = load(bench.extremes, 1) if direct == NONE else load(table.cost, direct)
+        cell = _cell(table, block, old, direct)
         for rest in range(shape.rests):
-            store(bench.after, row + rest * shape.left, load(bench.extremes, 1))
-        if direct != NONE:
-            cell = _first_cell(bench, block, old, crane, position_after(table, block, direct))
-            _offer(bench, shape, row, load(table.cost, direct), cell, cell)
+            store(after, row + rest * shape.waiting, plus(cost, load(cells, cell + offsets[rest])))
         if pick == NONE or (held != UNLOADED and trucks == 1):
             continue
-        if held != UNLOADED and cranes == trucks == 2:
-            _empty_a_truck(bench, shape, row, pick, held)
-        else:  # A cell knows of one load. Leaving out either release gives a bound.
-            position = position_after(table, block, pick)
-            cell = _first_cell(bench, block, new, crane, position)
-            also = cell if held == UNLOADED else _first_cell(bench, block, old, crane, position)
-            _offer(bench, shape, row, load(table.cost, pick), cell, also)
-    if pick != NONE and cranes == trucks == 2:
-        _put_off_emptying(bench, shape, rank, pick)
+        if held != UNLOADED and follows_both_loads:
+            _empty_a_truck(bench, shape, block, rank, pick, held)
+            continue
+        # A cell knows of one load. Leaving out the release of either gives a bound.
+        cost, cell = load(table.cost, pick), _cell(table, block, new, pick)
+        also = cell if held == UNLOADED else _cell(table, block, old, pick)
+        for rest in range(shape.rests):
+            onward = higher(load(cells, cell + offsets[rest]), load(cells, also + offsets[rest]))
+            at = row + rest * shape.waiting
+            store(after, at, lower(load(after, at), plus(cost, onward)))
 
 
 @lean
-def _empty_a_truck(bench: Bench, shape: Shape, row: int, pick: int, held: int) -> None:
-    """The pick fills the second of two trucks, and a release follows at once."""
-    problem, table = bench.problem, bench.table
-    crane, container = problem.moves[pick]["crane"], problem.moves[pick]["container"]
-    block, cost = shape.begun | 1 << container, load(table.cost, pick)
-    earlier, picker = _held_container(bench, shape, held)
-    new, old = load_number(block, container, crane, 2), load_number(block, earlier, picker, 2)
-    _other_releases(bench, shape, row, pick, container, old)
-    if picker == crane:
-        _other_releases(bench, shape, row, pick, earlier, new)
-    elif problem.move_at[earlier, RELEASE, crane] != NONE:
-        release = problem.move_at[earlier, RELEASE, crane]
-        link = load(table.link, (pick * 2 + 1) * len(bench.waiting) + earlier)
-        cell = _first_cell(bench, block, new, crane, position_after(table, block, release))
-        _offer(bench, shape, row, plus(cost, link), cell, cell)
+def _fill_detour(bench: Bench, shape: Shape, rank: int, pick: int) -> None:
+    problem, table, detour, offsets = bench.problem, bench.table, bench.detour, bench.offset
+    crane, container = problem.moves[pick]["crane"], bench.by_rank[rank]
+    for rest in range(shape.rests):
+        store(detour, rest, load(bench.extremes, 1))
+    for second in range(shape.waiting):
+        other = bench.by_rank[second]
+        direct = problem.move_at[other, DIRECT, crane]
+        if second != rank and direct != NONE:
+            block = _open_block(bench, shape, crane, shape.begun | 1 << container | 1 << other)
+            cost = plus(_link(table, shape, pick, 0, other), load(table.cost, direct))
+            cell = _cell(table, block, load_number(block.begun, container, crane, 2), direct)
+            for rest in range(shape.rests):
+                onward = plus(cost, load(table.cells, cell + offsets[rest]))
+                store(detour, rest, lower(load(detour, rest), onward))
 
 
 @inline
-def _other_releases(
-    bench: Bench, shape: Shape, row: int, pick: int, container: int, kept: int
+def _empty_a_truck(
+    bench: Bench, shape: Shape, block: Block, rank: int, pick: int, held: int
 ) -> None:
-    problem, table = bench.problem, bench.table
-    crane, block = problem.moves[pick]["crane"], shape.begun | 1 << problem.moves[pick]["container"]
+    """With two cranes, the pick fills the second of two trucks. So a release must come next."""
+    problem, table, crane = bench.problem, bench.table, bench.problem.moves[pick]["crane"]
+    cells, after, links, offsets = table.cells, bench.after, bench.link, bench.offset
+    earlier_rank, picker = shape.waiting + (held - 1) // 2, (held - 1) % 2
+    container, earlier = bench.by_rank[rank], bench.by_rank[earlier_rank]
+    new = load_number(block.begun, container, crane, 2)
+    old = load_number(block.begun, earlier, picker, 2)
+    keeping_old = _cell(table, block, old, pick)
+    other_stride = positions_in(table, block.begun) if crane == 1 else 1
+
+    # A release that is not allowed has a FULL link, so it may point to any cell.
     release = problem.move_at[container, RELEASE, 1 - crane]
-    if release == NONE:
-        return
-    cell = _first_cell(bench, block, kept, crane, position_after(table, block, pick))
-    stride = positions_in(table, block) if crane == 1 else 1
-    onward = load(table.cells, cell + stride * position_after(table, block, release))
-    onward = plus(onward, load(table.cost, pick))
+    after_new = load(
+        cells, keeping_old + other_stride * position_after(table, block.begun, release)
+    )
+    release = problem.move_at[earlier, RELEASE, 1 - picker]
+    others_position = other_stride * position_after(table, block.begun, release)
+    after_old = load(cells, _cell(table, block, new, pick) + others_position)
+    own_link, own_cell = _link(table, shape, pick, 1, earlier), _cell(table, block, new, release)
+
+    cost, at = load(table.cost, pick), _after_row(shape, crane, held) + rank
     for position in range(shape.positions):
-        link = load(bench.link, _link_row(bench, shape, 1 - crane, position, 1) + container)
-        at = row + position * shape.left
-        store(bench.after, at, lower(load(bench.after, at), plus(link, onward)))
-
-
-@lean
-def _put_off_emptying(bench: Bench, shape: Shape, rank: int, pick: int) -> None:
-    """Both trucks are full, one for each crane, and the picker first moves a container directly."""
-    problem, table = bench.problem, bench.table
-    crane, container = problem.moves[pick]["crane"], problem.moves[pick]["container"]
-    for second in range(shape.left):
-        next_container = bench.waiting[second]
-        direct = problem.move_at[next_container, DIRECT, crane]
-        if second == rank or direct == NONE:
-            continue
-        block = shape.begun | 1 << container | 1 << next_container
-        link = load(table.link, pick * 2 * len(bench.waiting) + next_container)
-        cost = plus(plus(load(table.cost, pick), link), load(table.cost, direct))
-        position = position_after(table, block, direct)
-        cell = _first_cell(bench, block, load_number(block, container, crane, 2), crane, position)
-        _locate_rests(bench, shape, crane, block)
-        for held in range(2 - crane, shape.loads, 2):  # those that the other crane has picked
-            old = _carried_over(bench, shape, held, block)
-            also = _first_cell(bench, block, old, crane, position)
-            _offer(bench, shape, _after_row(shape, crane, held) + rank, cost, cell, also)
+        others_links = _link_row(shape, 1 - crane, position, 1)
+        best = plus(load(links, others_links + rank), after_new)
+        if picker == crane:
+            best = lower(best, plus(load(links, others_links + earlier_rank), after_old))
+        else:  # The picker releases the earlier load: at once, or after direct moves.
+            best = lower(best, plus(own_link, load(cells, own_cell + offsets[position])))
+            put_off = load(cells, keeping_old + offsets[position])
+            best = lower(best, higher(put_off, load(bench.detour, position)))
+        store(after, at, lower(load(after, at), plus(cost, best)))
+        at += shape.waiting
 
 
 @lean
 def _choose_next(bench: Bench, shape: Shape, held: int, crane: int) -> None:
     """Lower the cells of one load to what they cost if this crane does the next operation."""
-    problem, table, cells = bench.problem, bench.table, bench.table.cells
-    container, release, unloaded = NONE, NONE, 0
-    if held != UNLOADED:
-        container, picker = _held_container(bench, shape, held)
-        release = problem.move_at[container, RELEASE, crane] if picker != crane else NONE
-    if release != NONE:
-        position = position_after(table, shape.begun, release)
-        unloaded = _first_cell(bench, shape.begun, UNLOADED, crane, position)
-    unfinished = load(bench.extremes, 0 if shape.left == 0 and held == UNLOADED else 1)
-    _locate_rests(bench, shape, crane, shape.begun)
+    table, cells, links, after = bench.table, bench.table.cells, bench.link, bench.after
+    block, offsets = _open_block(bench, shape, crane, shape.begun), bench.offset
+    held_rank, release = shape.waiting + (held - 1) // shape.cranes, NONE
+    if held != UNLOADED and (held - 1) % shape.cranes != crane:
+        release = bench.problem.move_at[bench.by_rank[held_rank], RELEASE, crane]
+    unloaded = _cell(table, block, UNLOADED, release)
+    unfinished = load(bench.extremes, 0 if shape.waiting == 0 and held == UNLOADED else 1)
     for position in range(shape.positions):
-        first = _first_cell(bench, shape.begun, held, crane, position)
-        links, row = _link_row(bench, shape, crane, position, 0), _after_row(shape, crane, held)
+        first = block.first_cell + held * block.per_load + position * block.own_stride
+        to_origins, row = _link_row(shape, crane, position, 0), _after_row(shape, crane, held)
         for rest in range(shape.rests):
-            offset = bench.offset[rest]
+            offset = offsets[rest]
             best = load(cells, first + offset) if crane else unfinished
-            for rank in range(shape.left):
-                link = load(bench.link, links + bench.waiting[rank])
-                best = lower(best, plus(link, load(bench.after, row + rank)))
+            for rank in range(shape.waiting):
+                best = lower(best, plus(load(links, to_origins + rank), load(after, row + rank)))
             if release != NONE:
-                link = load(bench.link, links + len(bench.waiting) + container)
+                link = load(links, to_origins + shape.containers + held_rank)
                 best = lower(best, plus(link, load(cells, unloaded + offset)))
             store(cells, first + offset, best)
-            row += shape.left
+            row += shape.waiting
