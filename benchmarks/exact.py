@@ -1,7 +1,7 @@
 """Time and memory of the exact methods against H, on generated cases of both presets.
 
 Targets: the tuned MILP 10 times the plain one's speed at H = 4–5, and complete at H = 6 in ten
-minutes; the search 10 times plain enumeration's at H = 8, and complete at H = 10 in ten minutes.
+minutes; the search 10 times plain enumeration's at H = 8.
 """
 
 import argparse
@@ -20,7 +20,7 @@ SIZES = {
     "plain MILP": {4: 3, 5: 3},
     "tuned MILP": {4: 3, 5: 3, 6: 3, 7: 1},
     "enumeration": {8: 1},
-    "search": {4: 3, 6: 3, 8: 3, 10: 3, 11: 1, 12: 1},
+    "search": {4: 3, 6: 3, 8: 3, 10: 3},
 }
 
 

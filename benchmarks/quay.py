@@ -1,57 +1,78 @@
 """Public quay-crane benchmarks, by makespan. The folder holds NAME.json and published.csv.
 
-Targets: both exact methods prove the published optima; improve is within 0.5% on average in 10 s.
+Targets: `exact` proves every case up to 20 tasks, and all that the peer proves in 120 s; the MILP
+proves the published optima; improve is within 0.5% on average in 10 s.
 """
 
 import argparse
 import csv
+import sys
 from collections import defaultdict
 from pathlib import Path
 from statistics import mean
 
 import cranefront as cf
 from benchmarks.measuring import show
+from benchmarks.proofs import ours, summary, theirs
+
+Row = dict[str, str]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", type=float, default=10, help="for improve on each case")
+    parser.add_argument("--parts", nargs="+", default=("proofs", "improve"))
+    parser.add_argument("--limit", type=float, default=120, help="seconds for one proof")
+    parser.add_argument("--peer", type=Path, help="as for benchmarks.proofs")
+    parser.add_argument("--peer-python", default=sys.executable)
+    parser.add_argument("--also", nargs="*", default=(), help="cases for the peer in any event")
     options = parser.parse_args()
     published = list(csv.DictReader((options.folder / "published.csv").read_text().splitlines()))
     cases = {row["case"]: cf.read_case(options.folder / f"{row['case']}.json") for row in published}
 
-    rows: list[list[object]] = []
-    optima = [row for row in published if row["status"] == "optimal"]
-    for method in ("milp", "search"):
-        fronts = [
-            cf.exact_front(cases[row["case"]], method=method, objectives="makespan")
-            for row in optima
-        ]
-        proven = sum(
-            front.status == "complete"
-            and abs(front.points[0].makespan - float(row["makespan"])) < 1e-6
-            for front, row in zip(fronts, optima, strict=True)
-        )
-        rows.append(
-            [method, f"{proven} of {len(optima)}", f"{max(f.run['seconds'] for f in fronts):.1f}"]
-        )
-    show("Published optima", ["Method", "Proven equal", "Slowest (s)"], rows)
+    if "proofs" in options.parts:
+        _prove(cases, published, options)
+    if "improve" in options.parts:
+        _improve(cases, published, options.seconds)
 
+
+def _prove(cases: dict[str, cf.Case], published: list[Row], options: argparse.Namespace) -> None:
+    runs = defaultdict(list)
+    settings = {"objectives": "makespan", "time_limit": options.limit}
+    optima = [row for row in published if row["status"] == "optimal"]
+    for method, chosen in (("auto", published), ("milp", optima)):
+        results = ours([cases[row["case"]] for row in chosen], settings | {"method": method})
+        for row, run in zip(chosen, results, strict=True):
+            if abs(run.makespan - float(row["makespan"])) > 1e-6:
+                print(f"{row['case']}: {run} against the published {row['makespan']}", flush=True)
+            runs[method, row["tasks"], row["cranes"]].append(run)
+            # What is proven here is no loss to the peer, so the peer is asked about the rest.
+            is_asked = not run.is_proven or row["case"] in options.also
+            if options.peer and method == "auto" and is_asked:
+                command = [options.peer_python, str(options.peer.resolve())]
+                other = theirs(command, cases[row["case"]], options.limit)
+                runs[f"peer on {row['case']}", row["tasks"], row["cranes"]].append(other)
+    rows = [[*group, *summary(some)] for group, some in runs.items()]
+    header = ["Method", "Tasks", "Cranes", "Proven", "Geometric mean (s)", "Slowest (s)"]
+    show("Least makespan", header, rows)
+
+
+def _improve(cases: dict[str, cf.Case], published: list[Row], seconds: float) -> None:
     excess = defaultdict(list)
     for row in published:
         front = cf.heuristic_front(
             cases[row["case"]],
             algorithm="improve",
             objectives="makespan",
-            time_limit=options.seconds,
+            time_limit=seconds,
         )
-        ours, theirs = front.points[0].makespan, float(row["makespan"])
+        found, known = front.points[0].makespan, float(row["makespan"])
         for group in (row["cranes"], "all"):
-            excess[group].append(ours / theirs - 1)
-        if abs(ours - theirs) > 1e-6:
-            warning = ": look again before claiming it" if ours < theirs else ""
-            print(f"{row['case']}: {ours:g} against the published {theirs:g}{warning}", flush=True)
+            excess[group].append(found / known - 1)
+        if abs(found - known) > 1e-6:
+            warning = ": look again before claiming it" if found < known else ""
+            print(f"{row['case']}: {found:g} against the published {known:g}{warning}", flush=True)
     rows = [
         [
             cranes,
@@ -63,7 +84,7 @@ def main() -> None:
         for cranes, shares in sorted(excess.items())
     ]
     show(
-        f"improve, {options.seconds:g} s each",
+        f"improve, {seconds:g} s each",
         ["Cranes", "Cases", "Equal", "Below", "Mean excess"],
         rows,
     )

@@ -1,10 +1,20 @@
 import json
+import logging
+import shutil
 import signal
 
 import pytest
 
 import cranefront as cf
-from tests.support import bounds_hold, bundled_front, same_front, start_command, wait_until
+from tests.support import (
+    ROOT,
+    bounds_hold,
+    bundled_front,
+    matches,
+    same_front,
+    start_command,
+    wait_until,
+)
 
 
 @pytest.mark.parametrize("method", ["milp", "search"])
@@ -88,3 +98,25 @@ def test_a_resume_too_short_to_begin_keeps_what_was_proven(tmp_path, monkeypatch
 def test_a_model_with_too_many_trucks_is_refused_with_that_reason():
     with pytest.raises(cf.InputError, match="containers × trucks may be at most 1,000"):
         cf.exact_front(cf.generate_case(15, trucks=256), method="milp", time_limit=600)
+
+
+@pytest.mark.parametrize(
+    ("saved", "method", "is_usable"),
+    [("search", "search", False), ("milp", "auto", False), ("milp", "milp", True)],
+)
+def test_a_partial_front_of_the_first_release_resumes(tmp_path, caplog, saved, method, is_usable):
+    path = shutil.copy(ROOT / f"tests/bridge/format-1/{saved}-progress.json", tmp_path)
+    old, options = cf.read_front(path), {"method": method, "output": path, "resume": True}
+    logging.getLogger("cranefront").addHandler(caplog.handler)
+    stopped = cf.exact_front("paper-4", time_limit=0, **options)
+    assert ("points and bounds are kept" in caplog.text) != is_usable
+    assert matches(stopped.values, old.values, 0)
+    assert all(stopped.lower_bounds[name] >= old.lower_bounds[name] for name in cf.OBJECTIVES)
+    assert same_front(cf.exact_front("paper-4", **options).values, bundled_front("paper-4"))
+
+
+def test_a_run_that_had_no_time_gets_a_good_start_when_it_resumes(tmp_path):
+    options = {"method": "milp", "output": tmp_path / "front.json", "workers": 1}
+    fresh = cf.exact_front("terminal-6", **options).run["solver_calls"]
+    cf.exact_front("terminal-6", time_limit=0, **options)
+    assert cf.exact_front("terminal-6", resume=True, **options).run["solver_calls"] <= 2 * fresh + 2
