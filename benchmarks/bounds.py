@@ -11,6 +11,7 @@ from statistics import median
 
 import cranefront as cf
 from benchmarks.measuring import in_fresh_process, show
+from railyard.bounds import ratios
 
 HEADER = ["Room", "Floor: makespan", "Empty travel", "Energy", "Time (s)", "Peak memory (MB)"]
 TARGETS = {  # room at most; floors on makespan and empty travel at least
@@ -30,6 +31,17 @@ def measure(preset: str, size: int, seed: int, seconds: float, workers: int | No
     return [room, *floors.tolist(), time.perf_counter() - began]
 
 
+def gain_of_ten_times(preset: str, size: int, seed: int, seconds: float) -> list[float]:
+    """How far `improve` with ten times the time beats its own points: the median and the most."""
+    case = cf.generate_case(size, preset=preset, seed=seed)
+    short, long = (
+        cf.heuristic_front(case, algorithm="improve", time_limit=limit).values
+        for limit in (seconds, 10 * seconds)
+    )
+    gains = 1 - ratios(long[:, None], short).max(axis=2).min(axis=0)
+    return [median(gains), gains.max()]
+
+
 def cells(figures: list[float]) -> list[str]:
     return [f"{share:.1%}" for share in figures[:4]] + [f"{size:.0f}" for size in figures[4:]]
 
@@ -41,7 +53,13 @@ def main() -> None:
     parser.add_argument("--seeds", nargs="+", type=int, default=list(range(101, 106)))
     parser.add_argument("--time-limit", nargs="+", type=float, default=[120])
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--improve", action="store_true", help=gain_of_ten_times.__doc__)
     options, table = parser.parse_args(), []
+    if options.improve:
+        for run in product(options.presets, options.sizes, options.seeds, options.time_limit):
+            table.append([*run, *cells(gain_of_ten_times(*run))])
+        header = ["Preset", "H", "Seed", "Limit (s)", "Median gain", "Largest gain"]
+        return show("`improve` with ten times the time", header, table)
     for preset, size, seconds in product(options.presets, options.sizes, options.time_limit):
         runs = []
         for seed in options.seeds:

@@ -43,11 +43,12 @@ def bracketed(
 
 
 def _searching_seconds(case: Case, seconds: float) -> float:
-    """The rest goes to the bounds, which gain more from a long run than the schedules do."""
-    from milp.relaxation.routes.network import fits
+    """The rest goes to the bounds. Their routes gain more from a long run than the schedules do."""
+    from milp.relaxation.planes import flows_seconds
 
     if seconds == math.inf:
         return seconds
-    if not fits(case):
-        return seconds - min(0.4 * seconds, 3 + len(case.containers) / 8)
-    return min(0.6 * seconds, 3 + 0.3 * seconds)
+    searching = min(0.6 * seconds, 3 + 0.3 * seconds)
+    if flows_seconds(case, seconds - searching) < math.inf:
+        return searching
+    return seconds - min(0.4 * seconds, 3 + len(case.containers) / 8)

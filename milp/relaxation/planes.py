@@ -43,8 +43,10 @@ def relaxation_planes(
     watch, earlier = watch or Watch(), earlier or Relaxed()
     in_use = np.isin(range(3), columns_of(objectives))
     points, found = points * in_use, [*earlier.planes, *_work_planes(case)]
-    if earlier.progress is None:
-        found += _by_flows(case, points, in_use, watch.phase(_flows_seconds(case, watch)), workers)
+    if earlier.progress is None or not _are_routes_worthwhile(case, watch.remaining):
+        found += _by_flows(
+            case, points, in_use, watch.phase(flows_seconds(case, watch.remaining)), workers
+        )
     result = Relaxed(_highest(found), earlier.progress)
     if _are_routes_worthwhile(case, watch.remaining) and not watch.interrupted:
         if not len(points):
@@ -57,11 +59,12 @@ def _are_routes_worthwhile(case: Case, seconds: float) -> bool:
     return fits(case) and turn_seconds(case) / 3 < seconds < math.inf
 
 
-def _flows_seconds(case: Case, watch: Watch) -> float:
-    """The spine sees all that the trucks' rounds see, and more. Links do not."""
-    share = 0 if has_spine(case) else 0.5 * watch.remaining
-    seconds = max(FLOWS_SECONDS, len(case.containers) / 15, share)
-    return seconds if _are_routes_worthwhile(case, watch.remaining - seconds) else math.inf
+def flows_seconds(case: Case, seconds: float) -> float:
+    """The flows' part of the time. It is infinite where no routes follow."""
+    # The spine sees all that the trucks' rounds see, and more. Links do not.
+    share = 0 if has_spine(case) else 0.5 * seconds
+    part = max(FLOWS_SECONDS, len(case.containers) / 15, share)
+    return part if _are_routes_worthwhile(case, seconds - part) else math.inf
 
 
 def _work_planes(case: Case) -> Iterator[Plane | None]:

@@ -15,7 +15,7 @@ from milp.relaxation.flows import lines
 from milp.relaxation.flows.data import TRUCKS, Data, Job
 from milp.relaxation.flows.rounds import rounds_apply, truck_rounds
 from milp.rows import Model, Row, add_family
-from railyard import interference, motion
+from railyard import motion, rules
 from railyard.case import Case
 from railyard.limits import POSITION_NOISE
 from railyard.precedence import precedence_graph
@@ -130,11 +130,7 @@ def chains(model: Model, data: Data) -> Iterator[Row]:
         i = move.container
         least[i, move.kind] = min(least[i, move.kind], move.duration)
         if move.kind != "release":
-            home = motion.start_position(case, move.crane)
-            way_there = motion.empty_travel(
-                case.cranes[move.crane], home, move.first
-            ).gantry_seconds
-            ready[i] = min(ready[i], max(way_there, interference.earliest_start(case, move)))
+            ready[i] = min(ready[i], rules.earliest_start(case, move))
     graph = precedence_graph(case)
     delivered: dict[int, float] = {}
     for i in nx.topological_sort(graph):

@@ -1,7 +1,7 @@
 """How two cranes that share one or two trucks can get from one relay of the spine to the next.
 
 The spine is a sequence of relays that both cranes serve in the same order. Every other relay
-rides on the second truck meanwhile, so at most one is under way as a spine relay is released.
+rides on the second truck meanwhile.
 A state is the last spine relay g, and what the second truck does then: it holds a relay i, or is
 parked at a place i. A gap leads to the next spine relay l, with the second truck at h.
 Every schedule is a sequence of such gaps and of the runs in `skew`: see docs/bounds.md.
@@ -56,18 +56,17 @@ class Gaps:
         others = np.arange(network.start, network.size)
         pick, release = network.nodes(PICK), network.nodes(RELEASE)
         # [line, spine node]: its node in the network. The spine's own line borrows crane 0's.
-        self.nodes = np.array([np.r_[pick, release, others], np.r_[release, pick, others]])[
-            [0, 1, 0]
-        ]
+        left, right = np.r_[pick, release, others], np.r_[release, pick, others]
+        self.nodes = np.array([left, right, left])
         first, second = (network.allowed[k][np.ix_(*[self.nodes[k]] * 2)] for k in (0, 1))
         self.allowed = first & second
 
         parking = np.unique(np.append(network.targets, trucks))
-        self.parked_at = int(np.searchsorted(parking, trucks[-1])) if len(trucks) else 0
+        self.parked_at = int(np.searchsorted(parking, trucks[-1]))
         nowhere = np.full(len(others), np.nan)
         self._origins = {"l": np.r_[network.origins, network.origins, nowhere], PARKED: parking}
         self._targets = {"g": np.r_[network.targets, network.targets, nowhere], PARKED: parking}
-        self._targets["g"][self.start] = trucks[0] if len(trucks) else 0
+        self._targets["g"][self.start] = trucks[0]
         self._origins |= dict.fromkeys((0, 1), network.origins)
         self._targets |= dict.fromkeys((0, 1), network.targets)
         self._metres = {
@@ -76,16 +75,18 @@ class Gaps:
                 self._targets.items(), self._origins.items()
             )
         }
+        self.terms = self._empty_terms(len(parking))
 
-        widths = -(-np.array([count, count, len(parking)]) // _LANES) * _LANES
+    def _empty_terms(self, places: int) -> Terms:
+        count = self.network.containers
+        widths = -(-np.array([count, count, places]) // _LANES) * _LANES
         size, width = len(self.allowed), widths.max()
-        self._width = int(width)
         barred = np.full((size, 3, width), NEVER, np.int32)
-        barred[:, PARKED, : len(parking)] = 0
+        barred[:, PARKED, :places] = 0
         can_ride = self.allowed[self.start, : self.start] & self.allowed[: self.start, : self.start]
         barred[: self.start, :PARKED, :count][can_ride.reshape(-1, 2, count)] = 0
         shapes = {"gl": (size, size), "ih": (width, width)}
-        self.terms = Terms(
+        return Terms(
             **{
                 pair: np.zeros((len(self.kinds), *shapes.get(pair, (size, width))), np.int32)
                 for pair in ("gl", "gi", "li", "gh", "lh", "ih")
@@ -158,7 +159,8 @@ class Gaps:
 
     def _relays(self, state: int) -> tuple[int, int, int]:
         """g, i and, for a skew state, j. A relay is given by its spine node."""
-        count, plain, width = self.network.containers, self.terms.barred.size, self._width
+        count, plain = self.network.containers, self.terms.barred.size
+        width = self.terms.barred.shape[2]
         if state < plain:
             row, i = divmod(state, width)
             return row // 3, row % 3 * count + i, -1

@@ -58,12 +58,9 @@ class JointRoutes:
         return proof, self._walks(via, direct_tolls)
 
     def _walks(self, via: Indices, direct_tolls: Indices) -> Walks:
-        steps, nodes = (
-            self._search.tree.steps[: self._search.tree.counts[0]],
-            self._gaps.nodes.tolist(),
-        )
-        driving, links = [0.0] * self._search.tree.counts[1], []
-        for walk, *step in steps.tolist():
+        tree, nodes = self._search.tree, self._gaps.nodes.tolist()
+        driving, links = [0.0] * tree.counts[1], []
+        for walk, *step in tree.steps[: tree.counts[0]].tolist():
             spine_links, metres = self._gaps.spell_out(*step)
             driving[walk] += metres
             self._search.remember(spine_links if step[0] >= INTO_SKEW else spine_links[-1:])
@@ -81,6 +78,5 @@ def _unfolded(via: Indices, link: Link, below: float = np.inf) -> list[Link]:
     line, tail, head = link
     if not 0 <= (middle := int(via[link])) < below:
         return [link]
-    return _unfolded(via, (line, tail, middle), middle) + _unfolded(
-        via, (line, middle, head), middle
-    )
+    halves = (line, tail, middle), (line, middle, head)
+    return [part for half in halves for part in _unfolded(via, half, middle)]
