@@ -32,7 +32,7 @@ def search_front(request: ProofRequest, scheduler: str | None = None) -> Front:
     require_provable(request.case, request.objectives)
     proof = _Proof(request)
     with ExitStack() as stack, suppress(Stopped):
-        stack.enter_context(closing(proof.engine.sweeper))
+        stack.enter_context(closing(proof.engine))
         client = stack.enter_context(connected_to(scheduler)) if scheduler else None
         proof.prepare()
         if client is not None:

@@ -65,6 +65,11 @@ class Engine:
         self._table, self.sweeper = no_table(), Sweeper(workers, watch)
         self.aim_at(np.empty((0, 3)))
 
+    def close(self) -> None:
+        """Let go of the table at once: the next case's may not fit beside it."""
+        self._table = no_table()
+        self.sweeper.close()
+
     def for_another_thread(self) -> "Engine":
         """An engine that shares this one's table."""
         twin = copy.copy(self)

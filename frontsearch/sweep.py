@@ -55,6 +55,7 @@ class Sweeper:
         self._stores: list[Labels | None] = [None, None]
 
     def close(self) -> None:
+        self._stores = [None, None]
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
 
