@@ -28,7 +28,7 @@ _SUBSETS: tuple[tuple[Objective, ...], ...] = (
 )
 # Each container more makes the MILP five times as slow, so the largest cases are the rarest.
 _FEWER_CONTAINERS = (0, 1, 1, 1, 2, 2, 2, 2, 3)
-_CRANES = (1, *[2] * 19)
+_CRANES = (1, *[2] * 15, *[3] * 4)
 _MOST_WITH_THREE_CRANES = 3
 
 Record = dict[str, Any]
@@ -103,7 +103,9 @@ def trial_of(seed: int, most_containers: int) -> Trial:
     containers = max(most_containers - rng.choice(_FEWER_CONTAINERS), min(most_containers, 2))
     if (cranes := rng.choice(_CRANES)) > 2:
         containers = min(containers, _MOST_WITH_THREE_CRANES)
-    return Trial(seed, varied_case(seed, containers, cranes), rng.choice(_SUBSETS))
+    case = varied_case(seed, containers, cranes, rules=seed % 2 == 1)
+    # Charged fronts are proven for at most two cranes.
+    return Trial(seed, case.with_give_way("free" if cranes > 2 else None), rng.choice(_SUBSETS))
 
 
 def _models_for(trial: Trial) -> tuple[str, ...]:

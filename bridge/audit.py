@@ -3,10 +3,19 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from bridge.trials.trial import Answer, Rejection, Trial, examine_each
+from bridge.trials.wording import brief
 from instances.generator import generate_case
-from milp.audit.ablation import Ablation, ablations
+from instances.scope import Scope
+from instances.tricky import tricky_case
+from milp.audit.ablation import solutions_without
 from milp.audit.printed_faults import Finding, printed_findings
+from milp.repaired.model import FAMILIES, build_model
+from milp.rows import Model
 from railyard.case import Case
+from railyard.front import Front
 from railyard.schedule import Operation
 from yardkit.display import counted
 from yardkit.errors import InputError
@@ -14,6 +23,18 @@ from yardkit.watch import Watch
 
 MAX_CONTAINERS = 4  # of the case, for the repaired model; the faults show on few
 MAX_EQUIPMENT = 6
+DRAWN_CASES = 4
+
+
+@dataclass(frozen=True)
+class Ablation:
+    """`violation` is None if every solution passed the checker. That proves nothing."""
+
+    family: str | None  # None for the whole model, as a control
+    solutions: int
+    case: str | None = None
+    violation: str | None = None
+    operations: tuple[Operation, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,23 +61,48 @@ class Audit:
             if ablation.violation is None:
                 lines.append(f"  {name}: no rejected schedule was found in {tried}")
                 continue
-            schedule = "; ".join(map(_brief, sorted(ablation.operations, key=lambda op: op.start)))
+            schedule = "; ".join(map(brief, sorted(ablation.operations, key=lambda op: op.start)))
             lines.append(f"  {name}: on {ablation.case} the checker rejects [{schedule}]")
             lines.append(f"      {ablation.violation}")
         return "\n".join(lines)
-
-
-def _brief(op: Operation) -> str:
-    truck = f" ({op.truck})" if op.truck else ""
-    return f"{op.crane} {op.kind} {op.container}{truck} at {op.start:.4g}"
 
 
 def audit_case(case: Case, watch: Watch) -> Audit:
     if max(len(case.cranes), len(case.trucks)) > MAX_EQUIPMENT:
         raise InputError(f"the audit takes at most {MAX_EQUIPMENT} cranes and as many trucks")
     printed = tuple(printed_findings(case))
-    control, *repaired = ablations([_first_containers(case), *_probe_cases()], watch)
-    return Audit(case, printed, control, tuple(repaired))
+    cases = [_first_containers(case), *_probe_cases(), *_drawn_cases()]
+    models = [build_model(one) for one in cases]
+    families, ablations = [None, *(family.__name__ for family in FAMILIES)], []
+    for done, family in enumerate(families):
+        watch.report(f"Auditing {family or 'the repaired model'}", done / len(families))
+        ablations.append(ablate(models, family))
+    return Audit(case, printed, ablations[0], tuple(ablations[1:]))
+
+
+def ablate(models: list[Model], family: str | None) -> Ablation:
+    """A later case is tried only if the earlier ones show nothing."""
+    solutions = 0
+
+    def answer(trial: Trial, _: Front, watch: Watch) -> Answer:
+        nonlocal solutions
+        for found in solutions_without(models[trial.seed], family, watch):
+            solutions += 1
+            if found.violations:
+                return Answer(np.empty((0, 3)), rejection=Rejection(*found))
+        return Answer(np.empty((0, 3)))
+
+    trials = [Trial(n, model.data.case, objectives=()) for n, model in enumerate(models)]
+    for outcome in examine_each(answer, trials, Watch(), "Auditing"):
+        if (rejection := outcome.rejection) is not None:
+            name = outcome.trial.case.name
+            return Ablation(family, solutions, name, rejection.violations[0], rejection.operations)
+    return Ablation(family, solutions)
+
+
+def _drawn_cases() -> list[Case]:
+    scopes = [Scope().with_rules().with_give_way(how) for how in ("free", "charged")]
+    return [tricky_case(seed, 2, scopes[seed % 2]) for seed in range(DRAWN_CASES)]
 
 
 def _first_containers(case: Case) -> Case:
@@ -83,4 +129,8 @@ def _probe_cases() -> list[Case]:
     rail["containers"][2]["after"] = ["1", "2"]
     meeting = probe("a pick where a relay ends", [(2, 22), (22, 3)])
     three = probe("three cranes", [(4, 20), (14, 12)], cranes=3, trucks=2)
-    return [Case.model_validate(data) for data in (rail, meeting, three)]
+    windows = probe("time windows and a charge", [(2, 25), (10, 6)], trucks=0)
+    windows["yard"]["give_way"] = "charged"
+    windows["containers"][0] |= {"ready": 60, "cranes": ["R1"]}
+    windows["containers"][1]["deadline"] = 25
+    return [Case.model_validate(data) for data in (rail, meeting, three, windows)]

@@ -6,6 +6,7 @@ from bridge.compare.results import Comparison as Comparison
 from bridge.gap import Gap as Gap
 from bridge.measure import measure_gap as measure_gap
 from bridge.study.results import Study as Study
+from bridge.verify.verification import Verification as Verification
 from cranefront.charts.files import plot as plot
 from cranefront.charts.fronts import front_chart as front_chart
 from cranefront.charts.report import write_report as write_report
@@ -23,6 +24,7 @@ from cranefront.verifying import audit as audit
 from cranefront.verifying import check as check
 from cranefront.verifying import compare_methods as compare_methods
 from cranefront.verifying import export_model as export_model
+from cranefront.verifying import verify_model as verify_model
 from heuristic.decoding.decoder import STRATEGIES as STRATEGIES
 from heuristic.decoding.decoder import decode_order as decode_order
 from heuristic.decoding.decoder import evaluate_orders as evaluate_orders
@@ -58,6 +60,7 @@ from railyard.schedule import Task as Task
 from yardkit.errors import CranefrontError as CranefrontError
 from yardkit.errors import InfeasibleCaseError as InfeasibleCaseError
 from yardkit.errors import InputError as InputError
+from yardkit.errors import NoScheduleFoundError as NoScheduleFoundError
 from yardkit.errors import ScheduleError as ScheduleError
 from yardkit.errors import SolverError as SolverError
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from railyard.bounds import ratios
 from railyard.schedule import Objective, columns_of
@@ -13,14 +12,13 @@ from yardkit.arrays import Floats
 TOLERANCE = 2e-4
 
 
-def shortfalls(
-    points: Floats, targets: Floats, objectives: Iterable[Objective], noise: ArrayLike = 0.0
-) -> Floats:
+def shortfalls(points: Floats, targets: Floats, objectives: Iterable[Objective]) -> Floats:
     """For each target, the share by which the best of the points is worse in its worst objective.
 
-    noise: for each of the three objectives, an amount that does not count. Against a target of 0,
-        any value beyond it is infinitely worse.
+    Against a target of 0, any more is infinitely worse.
     """
     columns = columns_of(objectives)
-    ours, theirs = (points - np.asarray(noise))[:, columns], targets[:, columns].clip(min=0.0)
-    return ratios(ours[None], theirs[:, None]).max(axis=2).min(axis=1, initial=np.inf) - 1
+    ours, theirs = points[:, columns], targets[:, columns].clip(min=0.0)
+    return (
+        ratios(ours[None], theirs[:, None]).max(axis=2, initial=0).min(axis=1, initial=np.inf) - 1
+    )

@@ -1,7 +1,6 @@
 """One trial: a subject answers a case, and its answer is held against the exact front."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
@@ -23,6 +22,8 @@ Kind = Literal["too weak", "too strong"]
 
 
 class Trial(NamedTuple):
+    """Without objectives no front is proven, and the checker is the only judge."""
+
     seed: int
     case: Case
     objectives: tuple[Objective, ...] = OBJECTIVES
@@ -39,16 +40,18 @@ class Rejection(NamedTuple):
 class Answer:
     """What a subject says of a case. No rows in `values` means that it calls the case infeasible.
 
-    noise: for each objective, an amount by which its values may be off through no fault of its own.
+    noise: by how much each value may be off through no fault of the subject.
     is_exact: whether it claims that no schedule is better.
     solved: the objectives that it speaks of, if they are fewer than those asked for.
+    resolution: the share by which it says that it may miss a point.
     """
 
     values: Floats
-    noise: Vector = (0.0, 0.0, 0.0)
+    noise: Floats | float = 0.0
     is_exact: bool = True
     rejection: Rejection | None = None
     solved: tuple[Objective, ...] | None = None
+    resolution: float = 0.0
 
 
 class NoAnswer(CranefrontError):
@@ -92,8 +95,12 @@ class Outcome:
         return [self.truth.points[row] for row in np.flatnonzero(self._misses() > TOLERANCE)]
 
     @property
+    def rejection(self) -> Rejection | None:
+        return None if self.answer is None else self.answer.rejection
+
+    @property
     def fault(self) -> Kind | None:
-        if self.answer is not None and (self.answer.rejection or self.impossible):
+        if self.rejection or self.impossible:
             return "too weak"
         return "too strong" if self.missed else None
 
@@ -105,14 +112,17 @@ class Outcome:
     def _misses(self) -> Floats:
         if self.answer is None or not self.answer.is_exact:
             return np.empty(0)
-        return shortfalls(self.answer.values, self.truth.values, self.objectives, self.answer.noise)
+        claims = (self.answer.values - self.answer.noise) / (1 + self.answer.resolution)
+        return shortfalls(claims, self.truth.values, self.objectives)
 
 
 def examine(subject: Subject, trial: Trial, watch: Watch) -> Outcome:
     """The search starts from nothing, so that no shared start can hide a fault."""
-    truth = search_front(ProofRequest(trial.case, trial.objectives, watch=watch))
-    if truth.status != "complete":
-        return Outcome(trial, truth, None, "the search was stopped")
+    truth = Front(trial.case, ())
+    if trial.objectives:
+        truth = search_front(ProofRequest(trial.case, trial.objectives, watch=watch))
+        if truth.status != "complete":
+            return Outcome(trial, truth, None, "the search was stopped")
     try:
         return Outcome(trial, truth, subject(trial, truth, watch))
     except NoAnswer as error:
@@ -126,8 +136,11 @@ def examine_each(
     if workers > 1 and trials:  # compile here, once, so that the workers need not
         search_front(ProofRequest(trials[0].case, watch=watch.quiet()))
     finished = perform_each(partial(examine, subject), trials, watch, message, workers)
-    with suppress(KeyboardInterrupt):
+    try:
         for _, outcome in finished:
             if watch.should_stop():
                 return
             yield outcome
+    except KeyboardInterrupt:
+        if not watch.interrupted:  # the caller does not catch Ctrl-C
+            raise

@@ -8,6 +8,7 @@ import cranefront as cf
 from bridge import agreement
 from bridge.trials import exact_milp
 from bridge.trials.matching import shortfalls
+from instances.scope import OPTIONAL_RULES, features_of
 
 
 def test_comparisons_are_relative_in_any_units():
@@ -15,6 +16,13 @@ def test_comparisons_are_relative_in_any_units():
     assert shortfalls(truth * 1.5, truth, cf.OBJECTIVES) == pytest.approx([0.5])
     assert shortfalls(truth + np.array([0, 1e-9, 0]), truth, cf.OBJECTIVES) == [np.inf]
     assert shortfalls(np.empty((0, 3)), truth, cf.OBJECTIVES) == [np.inf]
+
+
+def test_three_cranes_with_relays_and_every_rule_are_among_the_cases():
+    cases = [agreement.trial_of(seed, 5).case for seed in range(60)]
+    assert max(len(c.containers) for c in cases if len(c.cranes) == 3 and c.trucks) == 3
+    assert set().union(*map(features_of, cases)) >= OPTIONAL_RULES
+    assert any(case.is_charged for case in cases)
 
 
 def test_a_second_run_goes_on_and_tries_disagreements_again(tmp_path, monkeypatch):
@@ -27,12 +35,12 @@ def test_a_second_run_goes_on_and_tries_disagreements_again(tmp_path, monkeypatc
 
     monkeypatch.setattr(exact_milp, "milp_front", milp_front)
     trials = [agreement.trial_of(seed, 2) for seed in range(4)]
-    wrong = trials[1].case.name
+    wrong = trials[2].case.name
     first = cf.compare_methods(3, containers=2, output=file)
-    assert [c.seed for c in first.disagreements] == [1] and "seed 1" in str(first)
+    assert [c.seed for c in first.disagreements] == [2] and "seed 2" in str(first)
     wrong, asked = None, []
     second = cf.compare_methods(4, containers=2, output=file)
-    assert set(asked) == {trials[1].case.name, trials[3].case.name}
+    assert set(asked) == {trials[2].case.name, trials[3].case.name}
     assert len(second.comparisons) == 4 and not second.disagreements
     assert len(json.loads(file.read_text())["comparisons"]) == 4
 

@@ -42,7 +42,6 @@ def test_dropping_a_needed_family_gives_a_schedule_that_the_checker_rejects(audi
     found = {ablation.family: ablation for ablation in audit.repaired}
     assert list(found) == [family.__name__ for family in FAMILIES]
     implied = {"eq07_two_cranes_in_turn", "eq08_one_truck", "crane_load"}
-    implied |= {name for name, ablation in found.items() if not ablation.solutions}
     assert {name for name, ablation in found.items() if ablation.violation is None} <= implied
     assert found["crane_load"].violation is None
     assert "safety distance" in found["eq11_safety_distance"].violation

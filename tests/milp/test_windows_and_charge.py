@@ -5,9 +5,9 @@ import pytest
 
 import cranefront as cf
 from benchmarks.enumeration import enumerate_front
+from bridge.audit import ablate
 from bridge.conflict import infeasibility, require_time_for_each
 from instances.varied import varied_case
-from milp.audit.ablation import ablate
 from milp.exact.loop import milp_front
 from railyard.proof import ProofRequest
 from tests.support import same_front, yard, yard_data

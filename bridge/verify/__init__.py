@@ -1,0 +1,1 @@
+"""Verifying somebody else's model or program."""
