@@ -25,6 +25,7 @@ _log = logging.getLogger("cranefront")
 
 # A big M this many times larger than needed has made solvers miss schedules.
 _RISKY_HORIZON = 100
+_RISKY_READY = 1_000  # a ready time, against the longest that the work can take
 # The sizes of the objectives, in s and kJ, between which a model needs no scaling to be solved.
 _ORDINARY_SIZES = (0.05, 0.05, 0.05), (1e6, 1e6, 1e12)
 
@@ -38,9 +39,8 @@ def milp_front(
     """
     if model is not None and getattr(getattr(model, "data", None), "case", None) != request.case:
         raise InputError("the model must come from build_model, for the same case")
-    if model is not None:
-        _warn_of_a_large_horizon(model.data)
     loop = _Loop(request, plain, solver, model)
+    _warn_of_a_large_horizon(loop.subproblems.data)
     loop.run(request.workers if solver == "highs" else 1)
     return loop.front()
 
@@ -52,6 +52,12 @@ def _warn_of_a_large_horizon(data: ModelData) -> None:
             "make a solver miss schedules: lower it as far as your changes allow.",
             data.horizon,
             needed,
+        )
+    elif (ready := data.all_ready()) > _RISKY_READY * (needed - ready):
+        _log.warning(
+            "A ready time of %g s dwarfs the work, so the MILP may be slow, or miss schedules. "
+            "Count times from the start of the work, or use --confirm or --method search.",
+            ready,
         )
 
 

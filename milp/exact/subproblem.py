@@ -40,7 +40,7 @@ class Subproblems:
 
     def __init__(self, model: Model, main: int, *, tuned: bool, custom: bool, solver: str) -> None:
         self._model, self._main = model, main
-        self._data: ModelData = model.data
+        self.data: ModelData = model.data
         self._matrix = matrix = Matrix(model)
         self._objectives = matrix.columns(map(model.component, OBJECTIVE_VARIABLES.values()))
         scale = variable_units(matrix)
@@ -55,8 +55,8 @@ class Subproblems:
             self._solver = self._glance = PyomoSolver(matrix, solver, scale)
         # What strengthens our own model need not be valid for a user's variant of it.
         strengthen = tuned and not custom
-        self._cuts = equal_truck_cuts(matrix, self._data) if strengthen else ()
-        self._screen = Screen(self._data) if strengthen and can_screen(self._data) else None
+        self._cuts = equal_truck_cuts(matrix, self.data) if strengthen else ()
+        self._screen = Screen(self.data) if strengthen and can_screen(self.data) else None
         self._tightener = None if self._screen is None else Tightener(matrix, self._screen)
 
     def cell_floors(self, watch: Watch) -> Floats:
@@ -157,8 +157,8 @@ class Subproblems:
         if self._rounding is not None:
             return self._schedule_of_variant(values, self._rounding)
         choices = read_choices(self._model, self._matrix.reader(values))
-        operations = earliest_operations(self._data, choices)
-        return None if operations is None else check_schedule(self._data.case, operations)
+        operations = earliest_operations(self.data, choices)
+        return None if operations is None else check_schedule(self.data.case, operations)
 
     def _schedule_of_variant(self, values: Floats, rounding: Rounding) -> Schedule | None:
         """A variant may delay operations in ways that only it knows, so its own times are used."""

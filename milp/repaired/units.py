@@ -6,7 +6,7 @@ from milp.repaired.data import ModelData
 from milp.repaired.objectives import OBJECTIVE_VARIABLES
 from milp.solvers.matrix import Matrix
 from milp.solvers.scaling import power_of_two, with_inferred_units
-from railyard import interference, motion
+from railyard import interference, motion, rules
 from yardkit.arrays import Floats
 
 # An objective's size is at least this many units, so that a solver's 1e-6 is far below any step.
@@ -22,6 +22,8 @@ def objective_sizes(data: ModelData) -> Floats:
     for (_, _, j, kind, k), travel in data.arcs.items():
         cheapest[j - 1] = np.minimum(cheapest[j - 1], np.add(travel, work[j, kind, k]))
     floor = cheapest.sum(axis=0) / [len(data.cranes), 1, 1]
+    # In a finer unit, times long after 0 have made solvers miss schedules.
+    floor[0] = max(floor[0], *(rules.release_time(data.case, m) for m in data.moves.values()))
     hauls = [
         (0.0, 0.0, data.truck(m).power * data.haul(i, m))
         for i in data.containers

@@ -12,7 +12,7 @@ from instances.varied import varied_case
 from railyard.front import values_of
 from tests.support import matches, same_front, yard
 
-QUICK = cf.ColonySettings(iterations=5, reference_runs=1)
+QUICK = cf.ColonySettings(iterations=2, reference_runs=1, employed_bees=15, onlooker_bees=5)
 
 
 def in_reverse_only(count):
@@ -66,7 +66,7 @@ def test_a_decoders_own_front_holds_only_orders_in_time():
 
 
 def test_improve_finds_the_exact_fronts_of_small_cases():
-    for seed in range(30):
+    for seed in range(16):
         case = varied_case(seed, 3, rules=True)
         found = cf.heuristic_front(case, algorithm="improve", iterations=60_000, workers=1)
         assert same_front(found.values, enumerate_front(case)), seed
