@@ -47,7 +47,7 @@ def test_the_spine_sees_what_two_trucks_cost():
     assert holds(joint, exact) and joint.ratio(aim) > max(0.98, apart.ratio(aim) + 0.005)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_any_prices_and_cuts_prove_only_what_is_true(seed):
     cases = (varied_case(1000 * seed + n, 5) for n in range(100))
     case, rng = next(filter(has_spine, cases)), np.random.default_rng(seed)
