@@ -79,7 +79,9 @@ def exact_method_for(case: Case, objectives: tuple[Objective, ...] = OBJECTIVES)
     """For a reference front. None where no method will get far in a few minutes."""
     if len(case.trucks) > _MOST_TRUCKS:
         return None
-    if _size_of(case).is_within(_SMALLEST) and not (len(case.cranes) > 2 and case.is_charged):
+    # Late ready times stretch the model's big M, and it refuses some charged cases.
+    has_waits = any(member.ready for member in (*case.containers, *case.cranes))
+    if _size_of(case).is_within(_SMALLEST) and not has_waits and not case.is_charged:
         return "milp"
     method = fastest_method(case, objectives)
     # The search's coarse rounds give better bounds than the relaxation long before it is done.

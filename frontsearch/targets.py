@@ -29,7 +29,8 @@ class Targets(NamedTuple):
 def targets_of(zones: Floats, directions: Directions, far: Floats) -> Targets:
     """`far` is a point beyond all that are of interest."""
     closed, weights = np.minimum(zones, far), directions.of_objective.astype(float)
-    order = _neighbours_together(closed / np.maximum(np.ptp(closed, axis=0), 1e-300))
+    spread = np.ptp(closed, axis=0)
+    order = _neighbours_together(closed / np.where(spread > 0, spread, 1))
     zones, closed = zones[order], closed[order]
     levels = np.where(np.isfinite(zones), zones, 0) @ weights * (1 + ROUNDING)
     levels[np.isinf(zones) @ (weights > 0)] = np.inf
