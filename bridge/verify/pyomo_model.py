@@ -30,7 +30,7 @@ Result = TypeVar("Result")
 Objectives = tuple[Objective, ...]
 
 # In a larger case, only each objective's optimum is asked for: a front would take minutes.
-MOST_CONTAINERS, MOST_ASSIGNMENTS = 3, 100
+MOST_ASSIGNMENTS, MOST_POINTS = 100, 6  # with three containers
 # Beyond this coefficient, a solver's word is not enough to accuse a model.
 LARGEST_TRUSTED = 1e8
 _NOISE = 1e-6  # of an objective's size
@@ -57,7 +57,7 @@ class PyomoModel:
         if missing := [name for name in needed if name not in inquiry.objectives]:
             raise InputError(f"the model has no component named {missing[0]}")
         stages: list[Objectives] = [(name,) for name in solved]
-        if len(solved) > 1 and _is_tiny(trial.case):
+        if len(solved) > 1 and _is_tiny(truth):
             stages.append(solved)
         try:
             for stage in stages:
@@ -66,6 +66,7 @@ class PyomoModel:
                     return answer
         except SolverError as error:
             raise NoAnswer(f"the model could not be solved: {error}") from None
+        # Right optima make no claim about the rest of the front.
         return (
             answer if stage == solved else Answer(np.empty((0, 3)), is_exact=False, solved=solved)
         )
@@ -186,9 +187,10 @@ class _Inquiry:
         return found.rejection is not None or bool(beyond[0] > TOLERANCE)
 
 
-def _is_tiny(case: Case) -> bool:
-    ways = [len(ways_of(case, i)) for i in range(len(case.containers))]
-    return len(ways) <= MOST_CONTAINERS and math.prod(ways) <= MOST_ASSIGNMENTS
+def _is_tiny(front: Front) -> bool:
+    ways = [len(ways_of(front.case, i)) for i in range(len(front.case.containers))]
+    is_quick = math.prod(ways) <= MOST_ASSIGNMENTS and len(front) <= MOST_POINTS
+    return len(ways) <= 2 or (len(ways) == 3 and is_quick)
 
 
 def _with(answer: Answer, found: _Solution) -> Answer:
