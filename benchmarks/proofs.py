@@ -81,7 +81,7 @@ def rows_of(part: str, options: argparse.Namespace) -> Iterator[list[object]]:
         "front15": [(15, {})],
     }[part]  # type: ignore[assignment]
     for size, settings in work:
-        for preset in PRESETS:
+        for preset in options.presets:
             cases = [cf.generate_case(size, preset=preset, seed=seed) for seed in options.seeds]
             runs, memory = in_fresh_process(ours, cases, settings)
             what = " ".join(map(str, settings.values())) or "front"
@@ -116,6 +116,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=PARTS, help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--seeds", type=int, nargs="+", default=range(101, 106))
+    parser.add_argument("--presets", nargs="+", default=PRESETS)
     parser.add_argument("--peer", type=Path, help="a script: PEER CASE.json SECONDS prints JSON")
     parser.add_argument("--peer-python", default=sys.executable, help="one that has its solver")
     parser.add_argument("--peer-limit", type=float, default=120, help="seconds for one case")

@@ -19,7 +19,7 @@ from yardkit.errors import InputError, SolverError
 
 _log = logging.getLogger("cranefront")
 
-MOST_BRACKET_SECONDS = 110.0  # before a proof that is begun
+MOST_BRACKET_SECONDS = 110.0  # after a proof that was begun
 
 
 def prove_front(
@@ -46,17 +46,24 @@ def prove_front(
             return earlier
         request = replace(request, resume=earlier, save=checkpoint.save)
     reason = None if is_custom else _why_not_begin(request, method)
-    so_far = _known_front(request, method)
-    if not is_custom and not milp_options.get("plain"):
-        so_far = _head_start(so_far, request, method, seed, is_alone=reason is not None)
+    so_far, watch = _known_front(request, method), request.watch
+    is_helped = not is_custom and not milp_options.get("plain")
     if reason is not None:
+        if is_helped:
+            so_far = bracketed(so_far, watch, seed=seed, workers=request.workers)
         run = {"open": f"everything above the bounds: {reason}", **so_far.run}
         return replace(so_far, run=run | {"seconds": request.seconds})
-    front = _run(replace(request, start=so_far.points), method, scheduler, milp_options)
+    kept_back = _bracket_seconds(request, method) if is_helped else 0.0
+    proving = replace(request, watch=watch.ending_early(kept_back))
+    found = _good_start(proving, method, seed) if is_helped else ()
+    front = _run(replace(proving, start=request.start + found), method, scheduler, milp_options)
     if front.status == "complete" and not front.points:
         raise infeasibility(request, lambda easier: _run(easier, method, None, milp_options))
     if front.status == "partial":
         front = replace(front, bounds=both(so_far.bounds, front.bounds))
+        if kept_back and not watch.interrupted:
+            front = bracketed(front, watch, seed=seed, workers=request.workers)
+            front = replace(front, run={**front.run, "seconds": request.seconds})
     # A changed model may forbid the other order.
     return front if is_custom else with_less_giving_way(front)
 
@@ -127,25 +134,22 @@ def _known_front(request: ProofRequest, method: str) -> Front:
     )
 
 
-def _head_start(
-    front: Front, request: ProofRequest, method: str, seed: int, *, is_alone: bool
-) -> Front:
-    """Good points leave mostly proving to do. A proof that may be cut short gets bounds too."""
-    watch, prospect = request.watch, prospect_of(request.case, method, request.objectives)
-    if is_alone:
-        return bracketed(front, watch, seed=seed, workers=request.workers)
-    if watch.remaining < math.inf and not prospect.is_within("a_minute"):
-        share = 0.25 if prospect.is_within("an_hour") else 0.75
-        if not front.bounds.planes:
-            phase = watch.phase(min(share * watch.remaining, MOST_BRACKET_SECONDS))
-            return bracketed(front, phase, seed=seed, workers=request.workers)
-    if prospect.is_within("moments") and watch.remaining > 5:
-        return front
-    found = _improved(request, method, seed)
-    return replace(front, points=non_dominated([*front, *found], request.objectives))
+def _bracket_seconds(request: ProofRequest, method: str) -> float:
+    """An unfinished proof may say little, so one that may well be cut short leaves time over."""
+    seconds, prospect = (
+        request.watch.remaining,
+        prospect_of(request.case, method, request.objectives),
+    )
+    if seconds == math.inf or prospect.is_within("a_minute"):
+        return 0.0
+    return min((0.25 if prospect.is_within("an_hour") else 0.75) * seconds, MOST_BRACKET_SECONDS)
 
 
-def _improved(request: ProofRequest, method: str, seed: int) -> tuple[Schedule, ...]:
+def _good_start(request: ProofRequest, method: str, seed: int) -> tuple[Schedule, ...]:
+    """Good points leave mostly proving to do. A resumed front may lack them, too."""
+    is_quick = prospect_of(request.case, method, request.objectives).is_within("moments")
+    if is_quick and request.watch.remaining > 5:
+        return ()
     from heuristic.improve.algorithm import improve_front
 
     count, watch = len(request.case.containers), request.watch

@@ -55,15 +55,15 @@ def prospect_of(case: Case, method: str, objectives: tuple[Objective, ...]) -> P
     size = _size_of(case)
     if method == "milp":
         return Prospect(size, _MILP)
-    # Each truck beyond two multiplies the ways to make a relay.
-    size = size._replace(
-        assignments=size.assignments * max(len(case.trucks) / 2, 1) ** min(size.containers, 64)
-    )
     if obstacle(case, objectives) is not None:
         return Prospect(Size(math.inf, size.containers), _SEARCH)
+    reach = _SEARCH_AT_A_QUAY if is_quay_makespan(case, objectives) else _SEARCH
     if may_yield_in_a_circle(case, objectives):
-        return Prospect(size, _SEARCH_WITH_CIRCLES)
-    return Prospect(size, _SEARCH_AT_A_QUAY if is_quay_makespan(case, objectives) else _SEARCH)
+        reach = _SEARCH_WITH_CIRCLES
+    # More than two trucks slow a proof as far as it uses relays, so they alone refuse none.
+    slowed = size.assignments * max(len(case.trucks) / 2, 1) ** (2 * min(size.containers, 22))
+    assignments = max(size.assignments, min(slowed, reach.days.assignments))
+    return Prospect(Size(assignments, size.containers), reach)
 
 
 def fastest_method(case: Case, objectives: tuple[Objective, ...]) -> str:
@@ -80,7 +80,7 @@ def exact_method_for(case: Case, objectives: tuple[Objective, ...] = OBJECTIVES)
     if len(case.trucks) > _MOST_TRUCKS:
         return None
     # Late ready times stretch the model's big M, and it refuses some charged cases.
-    has_waits = any(member.ready for member in (*case.containers, *case.cranes))
+    has_waits = any(c.ready for c in case.containers) or any(c.ready for c in case.cranes)
     if _size_of(case).is_within(_SMALLEST) and not has_waits and not case.is_charged:
         return "milp"
     method = fastest_method(case, objectives)

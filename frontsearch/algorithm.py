@@ -22,8 +22,10 @@ from yardkit.cluster import connected_to
 PILOT_WIDTHS = (8, 64)
 WIDTHS = (64, 256, 1_024, 4_096, 16_384)
 RENEWAL = 0.1  # A width is tried again while it renews this share of the front.
-# Each round costs about a third of the next, so a short proof is better off with few.
-FEW_ROUNDS, MANY_ROUNDS = (0.07,), (0.1, 0.04, 0.018)
+# Each round costs about a third of the next, so a short proof is better off with few. The fine
+# one is for a run whose last round may not fit into the time.
+FEW_ROUNDS: tuple[float, ...] = (0.07,)
+MANY_ROUNDS, FINE_ROUND = (0.1, 0.04), 0.018
 LARGE = 15  # containers
 
 
@@ -160,9 +162,9 @@ class _Proof:
 
     def _next_resolution(self) -> float:
         watch = self.request.watch
-        may_be_stopped = watch.remaining < 50 * watch.elapsed
-        is_large = len(self.request.case.containers) >= LARGE
-        rounds = MANY_ROUNDS if is_large or may_be_stopped else FEW_ROUNDS
+        rounds = MANY_ROUNDS if len(self.request.case.containers) >= LARGE else FEW_ROUNDS
+        if watch.remaining < 10 * watch.elapsed:
+            rounds = (*MANY_ROUNDS, FINE_ROUND)
         return next((r for r in rounds if 2 * self.goal <= r < self.proven), self.goal)
 
     def _corners(self, resolution: float) -> Floats:

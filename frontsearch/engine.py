@@ -34,13 +34,13 @@ from railyard.replay import schedule_of_steps
 from railyard.schedule import Objective, Operation, Schedule, columns_of
 from railyard.tables import DIRECT, STEP, Records, tables_of
 from railyard.zones import split, whole_space
-from yardkit.arrays import Floats
+from yardkit.arrays import Floats, Indices
 from yardkit.errors import SolverError
 from yardkit.lanes import LANES
 from yardkit.watch import Watch
 
-LAYER_BYTES = 500 * 2**20  # A sweep keeps two layers. A part that needs more is split.
-CELLS_PER_SLICE = 400_000
+LAYER_BYTES = 700 * 2**20  # A sweep keeps two layers. A part that needs more is split.
+CELLS_PER_SLICE, ORDERS_PER_SLICE = 400_000, 5_000
 BOTTLENECK_SIZES = (8, 12, 16)
 
 
@@ -171,17 +171,18 @@ class Engine:
         )
 
     def _untangled(self, swept: Swept, judge: Judge) -> tuple[Schedule, ...]:
-        tangle = new_tangle(self._complete, interference_lags(self.case))
-        values, starts = swept.values, np.zeros(swept.steps.shape)
+        lags, values, starts = (
+            interference_lags(self.case),
+            swept.values,
+            np.zeros(swept.steps.shape),
+        )
 
-        def untangle_some(rows: Records) -> None:
-            some, own = slice(rows[0], rows[-1] + 1), new_tangle(*tangle[:2])
-            untangle(own, swept.steps[some], values[some], judge.targets.zones, starts[some])
+        def untangle_some(rows: Indices) -> None:
+            some, tangle = slice(rows[0], rows[-1] + 1), new_tangle(self._complete, lags)
+            untangle(tangle, swept.steps[some], values[some], judge.targets.zones, starts[some])
 
-        if len(values):
-            list(
-                self.sweeper.share_out(untangle_some, np.arange(len(values)), len(values) // 5_000)
-            )
+        if count := len(values):
+            list(self.sweeper.share_out(untangle_some, np.arange(count), count // ORDERS_PER_SLICE))
         feasible = np.flatnonzero(np.isfinite(values[:, 0]))
         return tuple(
             self._as_promised(self._timed(swept.steps[row], starts[row]), values[row])

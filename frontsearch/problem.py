@@ -110,9 +110,13 @@ def may_yield_in_a_circle(case: Case, objectives: tuple[Objective, ...]) -> bool
     """Whether a best schedule may be one that no order of appending operations reaches."""
     if len(case.cranes) < 3 or not (_is_timed(case, objectives) or is_charged(case, objectives)):
         return False
+    moves = all_moves(case)
+    if any(move.kind != "direct" for move in moves):
+        return True
+    if all(move.first.x == move.last.x for move in moves):  # their lags are all positive
+        return False
     lags = interference_lags(case)
-    has_relays = any(move.kind != "direct" for move in all_moves(case))
-    return has_relays or bool((np.isfinite(lags) & (lags <= 0)).any())
+    return bool((np.isfinite(lags) & (lags <= 0)).any())
 
 
 def time_grain(problem: Problem) -> float:

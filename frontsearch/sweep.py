@@ -1,8 +1,11 @@
 """A sweep: all labels that may reach an open zone, layer by layer, shared out among threads."""
 
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -61,7 +64,7 @@ class Sweeper:
 
     def share_out(
         self, job: Callable[[Indices], Result], sets: Indices, slices: int
-    ) -> Iterator[Result]:
+    ) -> Generator[Result, None, None]:
         """The job's results for slices of the sets, in order."""
 
         def unless_stopped(some: Indices) -> Result:
@@ -70,8 +73,15 @@ class Sweeper:
             return job(some)
 
         pieces = np.array_split(sets, max(min(slices, len(sets)), 1))
-        in_turn = map if self._pool is None or len(pieces) == 1 else self._pool.map
-        return in_turn(unless_stopped, pieces)
+        if self._pool is None or len(pieces) == 1:
+            yield from map(unless_stopped, pieces)
+            return
+        futures = deque(self._pool.submit(unless_stopped, some) for some in pieces)
+        try:
+            while futures:
+                yield futures.popleft().result()
+        finally:  # a job that is left running would read a layer that is being overwritten
+            wait([future for future in futures if not future.cancel()])
 
     def sweep(
         self, judge: Judge, part: Part, room: int, *, width: int | None = None, skipped: int = 0
@@ -109,8 +119,9 @@ class Sweeper:
         parents = np.count_nonzero(layer.labels.heads["groups"][: layer.first[-1]])
         slices = 1 + int(parents) // LABELS_PER_SLICE
         store, count, sizes = self._store(judge.problem, rank, 0, 0), 0, []
-        for pieces in self.share_out(lambda some: self._expand(judge, layer, some), sets, slices):
-            for made, piece_sizes in pieces:
+        results = self.share_out(lambda some: self._expand(judge, layer, some), sets, slices)
+        with closing(results):
+            for made, piece_sizes in chain.from_iterable(results):
                 if count + len(made.heads) > room and part.undecided(rank):
                     raise TooLarge(*part.halves(rank, layer.sets, np.diff(layer.first)))
                 store = self._store(judge.problem, rank, count + len(made.heads), count)

@@ -1,5 +1,6 @@
 """Time limits, Ctrl-C and progress, kept out of the algorithms."""
 
+import copy
 import math
 import signal
 import threading
@@ -76,6 +77,12 @@ class Watch:
         part = Watch(min(max(seconds, 0.0), self.remaining), self._progress)
         part._interrupt = self._interrupt
         return part
+
+    def ending_early(self, seconds: float) -> "Watch":
+        """This watch, with its limit so much sooner."""
+        early = copy.copy(self)
+        early._limit -= seconds
+        return early
 
     def quiet(self) -> "Watch":
         """A phase whose own progress is of no interest."""

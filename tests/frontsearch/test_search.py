@@ -72,6 +72,7 @@ def long_proof(monkeypatch):
     monkeypatch.setattr(algorithm, "PILOT_WIDTHS", (1,))
     monkeypatch.setattr(algorithm, "WIDTHS", ())
     monkeypatch.setattr(algorithm, "LARGE", 0)
+    monkeypatch.setattr(algorithm, "MANY_ROUNDS", (0.1, 0.04, 0.018))
     monkeypatch.setattr(engine, "LAYER_BYTES", 20_000)
 
 
@@ -100,7 +101,7 @@ def test_stopping_after_every_part_tightens_the_bounds_and_reaches_the_front(
 def test_progress_shows_the_resolution_proven(long_proof):
     messages = []
     cf.exact_front("paper-5", progress=lambda message, _: messages.append(message))
-    assert any("proven at resolution 0.04; proving 0.018" in message for message in messages)
+    assert any("proven at resolution 0.1; proving 0.04" in message for message in messages)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_front(long_proof):

@@ -7,12 +7,14 @@ import pytest
 import cranefront as cf
 from bridge import reference
 from bridge.reference import reference_front
+from frontsearch.algorithm import search_front
 from instances.varied import varied_case
 from milp.relaxation.flows import rounds
 from milp.relaxation.flows.solving import Flows
 from milp.relaxation.planes import Relaxed, relaxation_planes
 from milp.relaxation.routes import branching, spine
 from railyard.bounds import Bounds
+from railyard.proof import ProofRequest
 from tests.support import bundled_front, in_other_units, yard
 from yardkit.errors import InputError
 from yardkit.watch import Watch
@@ -53,7 +55,8 @@ def test_bounds_hold_against_exact_fronts_at_any_time_limit(name, seconds):
 def test_bounds_hold_for_every_feature(seed, monkeypatch):
     cranes = {3: 1, 5: 3, 12: 3, 21: 3}.get(seed, 2)
     case = varied_case(seed, 1 + seed % (7 - cranes), cranes, rules=seed % 4 > 1)
-    exact = front_of(case)
+    while not len(exact := search_front(ProofRequest(case)).values):  # it is infeasible
+        case = varied_case(seed := seed + 100, len(case.containers), cranes, rules=True)
     monkeypatch.setattr(rounds, "LISTED_HOPS", rounds.LISTED_HOPS * (seed % 3 > 0))
     bounds = bounds_of(case, exact[len(exact) // 2 :][:1], AMPLE if seed % 2 else None)
     assert hold(bounds, exact) and bounds.lower_bounds()["makespan"] > 0
