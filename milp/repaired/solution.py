@@ -7,8 +7,6 @@ choices, as longest paths.
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-import networkx as nx
-
 from milp.repaired.data import START, ModelData, Op
 from milp.rows import Model
 from railyard.schedule import Operation
@@ -51,21 +49,20 @@ def read_choices(model: Model, value: Value) -> Choices:
 
 def earliest_operations(data: ModelData, choices: Choices) -> list[Operation] | None:
     """Everything as early as the choices allow. None if they conflict, or miss a deadline."""
-    graph = nx.MultiDiGraph()
-    for op in choices.ops.values():
-        graph.add_edge(_ORIGIN, op, weight=-data.ready[op])
-    steps = [*(data.ready[op] for op in choices.ops.values()), *(lag[2] for lag in choices.lags)]
-    noise = _CYCLE_NOISE * len(choices.ops) * max(steps)
-    for earlier, later, lag in choices.lags:
-        graph.add_edge(earlier, later, weight=-lag if lag > 0 else noise - lag)
-    try:
-        distance = nx.single_source_bellman_ford_path_length(graph, _ORIGIN)
-    except nx.NetworkXUnbounded:
+    starts: dict[Op | str, float] = {op: data.ready[op] + 0.0 for op in choices.ops.values()}
+    noise = _CYCLE_NOISE * len(starts) * max(*starts.values(), *(lag[2] for lag in choices.lags))
+    starts[_ORIGIN] = 0.0
+    # Bellman and Ford. NetworkX's version skips nodes where two paths tie but for rounding.
+    for _ in starts:
+        has_moved = False
+        for earlier, later, lag in choices.lags:
+            if (start := starts[earlier] + (lag if lag > 0 else lag - noise)) > starts[later]:
+                starts[later], has_moved = start, True
+        if not has_moved:
+            break
+    if has_moved or any(starts[op] > data.latest[op] for op in choices.ops.values()):
         return None
-    starts = {op: 0 - distance[op] for op in choices.ops.values()}
-    if any(start > data.latest[op] for op, start in starts.items()):
-        return None
-    return _operations(data, choices.trucks, starts)
+    return _operations(data, choices.trucks, {op: starts[op] for op in choices.ops.values()})
 
 
 def stated_starts(model: Model, value: Value) -> dict[Op, float]:

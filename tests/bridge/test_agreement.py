@@ -9,6 +9,7 @@ from bridge import agreement
 from bridge.trials import exact_milp
 from bridge.trials.matching import shortfalls
 from instances.scope import OPTIONAL_RULES, features_of
+from yardkit.watch import Watch
 
 
 def test_comparisons_are_relative_in_any_units():
@@ -50,3 +51,9 @@ def test_another_file_is_not_overwritten(tmp_path):
     with pytest.raises(cf.InputError, match="not written by `agree`"):
         cf.compare_methods(1, output=file)
     assert file.read_text() == '{"comparisons": [1]}'
+
+
+@pytest.mark.parametrize("seed", [44, 1852])
+def test_start_times_hold_where_two_longest_paths_tie_but_for_rounding(seed):
+    [comparison] = agreement.agreement(range(seed, seed + 1), 5, Watch()).comparisons
+    assert comparison.agrees, comparison.failure
