@@ -8,6 +8,7 @@ import numpy as np
 from heuristic.elite import REFUSED, Sieve, sift
 from heuristic.improve.edits import begin, replace_with_scratch
 from heuristic.improve.moves import propose
+from heuristic.improve.rebuild import rebuild
 from heuristic.improve.state import State, adopt, uniform
 from heuristic.improve.trial import (
     AIM_FIELDS,
@@ -28,10 +29,14 @@ from yardkit.compiled import kernel, lean
 # `hope` is the mean saving in waiting time, in seconds, that an estimate allows for.
 # `sweep` ±1 keeps the first part of the episode to one pass along the rail.
 # Each second of lateness adds `late_weight` to the score. A late solution is never a find.
-EPISODE = record(f"{AIM_FIELDS} hot cold hope late_weight", "start_from start_to iterations sweep")
+# `rebuilding` is the share of the iterations that goes to the large move.
+EPISODE = record(
+    f"{AIM_FIELDS} hot cold hope late_weight rebuilding", "start_from start_to iterations sweep"
+)
 
 COOLING_STEPS = 32
 SWEEP_SHARE = 0.7
+REBUILD_COST = 50  # it takes about as long as so many small moves, and counts as that
 
 
 class Finds(NamedTuple):
@@ -45,7 +50,7 @@ class Finds(NamedTuple):
 @kernel
 def anneal(solution: State, found: Finds, episodes: Records, starts: Records, stop: Flags) -> int:
     """Run the episodes in turn, until `stop[0]` is set. Returns the iterations made."""
-    state, finds, done = borrow(solution), borrow(found), 0
+    state, finds, done, credit = borrow(solution), borrow(found), 0, 0.0
     for number in range(len(episodes)):
         episode = episodes[number]
         _restart(state, episode, finds, starts)
@@ -54,11 +59,14 @@ def anneal(solution: State, found: Finds, episodes: Records, starts: Records, st
             if episode["sweep"] and progress < SWEEP_SHARE:
                 progress, sweep = progress / SWEEP_SHARE, episode["sweep"]
             temperature = episode["hot"] * (episode["cold"] / episode["hot"]) ** progress
-            for _ in range((episode["iterations"] + step) // COOLING_STEPS):
+            until = done + (episode["iterations"] + step) // COOLING_STEPS
+            while done < until:
                 if stop[0]:
                     return done
-                done += 1
-                if propose(state, sweep):
+                is_large = credit >= REBUILD_COST and until - done >= REBUILD_COST
+                cost = REBUILD_COST if is_large else 1
+                done, credit = done + cost, credit + cost * (episode["rebuilding"] - is_large)
+                if rebuild(state, episode) if is_large else propose(state, sweep):
                     luck = -math.log(1 - uniform(state))
                     threshold = state.status[0]["score"] + temperature * luck
                     if estimate(state, episode, episode["hope"] * luck) <= threshold:

@@ -10,7 +10,7 @@ from heuristic.improve.anneal import EPISODE
 from heuristic.improve.start import sweep_solution, timed_solutions
 from heuristic.improve.trial import AIM_FIELDS
 from railyard.case import Case
-from railyard.tables import DIRECT, Records, Tables
+from railyard.tables import DIRECT, PICK, Records, Tables
 from yardkit.arrays import Floats
 
 # Temperatures, in units of a typical move.
@@ -20,10 +20,8 @@ SMOOTHING = 0.3
 SHARPNESS = 6.0
 LONG_SHARE = 0.5  # the most of the whole budget that one round of long episodes takes
 LARGE = 40  # containers. Beyond this, good solutions are too dear to melt down again
-LARGE_SHARE, REHEAT = 0.2, (0.25, 0.5)  # there: shorter rounds, of which later ones start cooler
-# There, too, the first round gives the makespan this much more say. That keeps each crane to its
-# own side, which pays in the other objectives as well.
-ORDERLY = 0.3
+LARGE_SHARE, REHEAT = 0.1, (0.25, 0.5)  # there: shorter rounds, of which later ones start cooler
+REBUILDING, REBUILT_FROM = 0.6, 20  # the large move's share, from so many containers on
 JOB_ITERATIONS = 100_000  # short episodes are bundled to this, so that Python stays idle
 LATE_WEIGHTS = (0.5, 30.0)  # lateness against a typical move of that length: drawn in between
 
@@ -45,6 +43,11 @@ class Planner:
         direct = tables.moves[:, DIRECT, 0]
         self._sweeping_pays = not timed and (
             np.median(np.abs(direct["last_x"] - direct["first_x"])) <= tables.safety
+        )
+        # The large move pays where relays must be fitted in. It is blind to time windows.
+        has_relays = tables.moves["allowed"][:, PICK].any() and not self._sweeping_pays
+        self._rebuilding = (
+            REBUILDING * (has_relays and not timed) * (self._containers >= REBUILT_FROM)
         )
         self._long_total = self._short_total = self._urgent_total = 0
         self._is_large = self._containers > LARGE
@@ -87,8 +90,6 @@ class Planner:
         elite, rng, count = self._elite, self._rng, jobs * per_job
         is_first = self._long_total == 0
         shares = directions(count, elite.in_use, rng, with_corners=is_first or rng.random() < 0.3)
-        if self._is_large and is_first:
-            shares[:, 0] += ORDERLY * shares.sum(axis=1) * elite.in_use[0]
         at_hollows = 0 if is_first else 0.2 if self._is_large else 0.6
         members, weights, anchors, sharpness = self._aims(shares, at_hollows)
         # With few iterations for each container, a hot start would never cool into order again.
@@ -152,7 +153,7 @@ class Planner:
             episodes[name] = column
         unit = weights @ self._units * (1 + sharpness / 2)
         episodes["hot"], episodes["cold"] = unit * hot, unit * cold
-        episodes["hope"] = HOPE * self._units[0]
+        episodes["hope"], episodes["rebuilding"] = HOPE * self._units[0], self._rebuilding
         if self._has_deadlines:
             least, most = LATE_WEIGHTS
             factors = least * (most / least) ** self._rng.random(len(weights))

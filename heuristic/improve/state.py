@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from heuristic.precedence import Precedence, new_precedence
 from railyard.tables import PICK, RELEASE, Record, Records, Tables, record
 from railyard.timeline import NONE, Timeline, first_slot, new_timeline, travel
-from yardkit.arrays import Floats, Indices
+from yardkit.arrays import Flags, Floats, Indices
 from yardkit.compiled import inline, lean
 
 # A pick's truck is a wish that decoding may overrule. `releaser` is the relay's second crane.
@@ -52,6 +52,12 @@ class State(NamedTuple):
     pieces: Records
     edits: Records
     routes: Records
+    # For a rebuilding:
+    taken: Indices  # the containers that are out
+    is_taken: Flags
+    around: Floats  # [row, position], of one crane
+    detours: Floats  # [kind, crane, position]
+    drives: Floats  # [position]
     has_ready_times: bool  # then waiting comes and goes by leaps, and absorbs delays
 
 
@@ -78,6 +84,11 @@ def new_state(tables: Tables, rng: Generator) -> State:
         pieces=np.zeros(2 * MAX_EDITS + 2, PIECE),
         edits=np.zeros(MAX_EDITS, EDIT),
         routes=np.zeros(cranes, ROUTE),
+        taken=np.zeros(containers, np.int64),
+        is_taken=np.zeros(containers, np.bool_),
+        around=np.zeros((5, most + 1)),
+        detours=np.zeros((3, cranes, most + 1)),
+        drives=np.zeros(most + 1),
         has_ready_times=bool(tables.moves["release"].any() or tables.cranes["ready"].any()),
     )
 

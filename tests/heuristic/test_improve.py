@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cranefront as cf
+from heuristic.improve import planning
 from instances.varied import varied_case
 from tests.support import bundled_front, matches, same_front, yard
 
@@ -33,6 +34,24 @@ def test_every_feature_gives_checked_schedules(seed, containers, cranes):
     case = varied_case(seed, containers, cranes)
     front = improve(case, 20_000, seed=seed)
     assert front.points and all(cf.check_schedule(case, p.operations) == p for p in front)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.integers(20, 30), st.integers(2, 4), st.booleans())
+def test_rebuilding_loses_no_container_and_keeps_every_rule(seed, containers, cranes, rules):
+    case = varied_case(seed, containers, cranes, rules=rules)
+    front = improve(case, 100_000, seed=seed)
+    assert front.points or case.has_deadlines
+    assert all(cf.check_schedule(case, p.operations) == p for p in front)
+
+
+def test_rebuilding_fits_relays_in_better_than_the_small_moves_do(monkeypatch):
+    def least_energy():
+        return improve("terminal-120", 1_000_000, objectives="energy").values[0, 2]
+
+    rebuilt = least_energy()
+    monkeypatch.setattr(planning, "REBUILDING", 0)
+    assert rebuilt < 0.99 * least_energy()
 
 
 def test_one_objective_gives_one_point_and_a_quay_is_solved():
