@@ -13,11 +13,13 @@ from yardkit.arrays import Flags
 from yardkit.watch import Watch
 
 NEAR_GAPS = 6  # from each spine node
-NEAR_LINKS = 3  # of a crane from each node, for the skew states; one more for ten containers
+NEAR_LINKS = 3  # of a crane from each node, for the skew states; one more for 20 containers
+WIDER = 6, 4  # a survey tries so many times as many gaps and links
 MAX_SWEEPS, GLANCE_SWEEPS = 1000, 4
 
-# A glance only looks for walks. An estimate takes the likely steps to their end, and a proof all.
-Depth = Literal["glance", "estimate", "proof"]
+# A glance only looks for walks. An estimate takes the likely steps to their end, a survey also less
+# likely ones, and a proof all.
+Depth = Literal["glance", "estimate", "survey", "proof"]
 
 
 class _Scope(NamedTuple):
@@ -43,11 +45,14 @@ class Search:
         tree.labels[:plain].reshape(gaps.terms.barred.shape)[gaps.start, PARKED, gaps.parked_at] = 0
         tree.passed_on[:] = FAR
         reprice(gaps.terms, tree)
-        likely = scope = self._likely()
+        scopes, reach = [self._likely(1, 1)], 0
         if depth == "glance":
-            self._glance(scope)
+            self._glance(scopes[0])
             return None
+        scopes += [self._likely(*WIDER)] if depth != "estimate" else []
+        scopes += [self._everything] if depth == "proof" else []
         for _ in range(MAX_SWEEPS):
+            scope = scopes[reach]
             outcome = relabel(gaps.terms, tree, scope.states)
             if outcome == OUT_OF_RANGE or watch.should_stop():
                 break
@@ -55,9 +60,9 @@ class Search:
             sweep(gaps.terms, tree, scope.gaps)
             has_fallen = sweep_skews(gaps.terms, tree, scope.links)
             if has_fallen or outcome != SAME or (tree.labels[:plain] < before).any():
-                scope = likely
-            elif depth == "proof" and scope is likely:
-                scope, tree.passed_on[:] = self._everything, FAR
+                reach = 0
+            elif reach + 1 < len(scopes):
+                reach, tree.passed_on[:] = reach + 1, FAR
             else:
                 return finish(gaps.terms, tree, scope.gaps)
         tree.parents[:plain] = -1
@@ -78,12 +83,13 @@ class Search:
         for link in links:
             self._met[link] = True
 
-    def _likely(self) -> _Scope:
+    def _likely(self, more_gaps: int, more_links: int) -> _Scope:
         gaps, start = self._gaps, self._gaps.start
         plain_gaps = gaps.terms.gl[0]
-        usable = self._met[2] | _cheapest(plain_gaps, start, NEAR_GAPS)
+        usable = self._met[2] | _cheapest(plain_gaps, start, more_gaps * NEAR_GAPS)
         usable[np.arange(len(usable)), start + 1 + plain_gaps[:, start + 1 :].argmin(axis=1)] = True
-        near = [_cheapest(gaps.terms.links[k], start, NEAR_LINKS + start // 20) for k in (0, 1)]
+        count = more_links * (NEAR_LINKS + start // 40)
+        near = [_cheapest(gaps.terms.links[k], start, count) for k in (0, 1)]
         links = (self._met[:2] | near) & self._everything.links
         return _Scope(usable & gaps.allowed, links, self._states(links))
 

@@ -8,15 +8,17 @@ from milp.relaxation.routes.joint import JointRoutes
 from milp.relaxation.routes.master import Master, Mixture
 from milp.relaxation.routes.network import Bans
 from milp.relaxation.routes.rows import Proof, Rows
+from milp.relaxation.routes.search import Depth
 from yardkit.arrays import Floats
 from yardkit.watch import Watch
 
 SLACK = 0.001  # of the ratio: so near to the mixture's value, the prices are good enough
 BOLDNESS = (0.3, 0.6, 1.0)  # how far from the best prices towards the mixture's to try, in turn
 GLANCES = 3  # before each estimate
+SURVEY_EVERY = 3  # steps. Else the prices come to rely on the steps that estimates leave out
 RADIUS, GROW, SHRINK = 0.05, 1.3, 0.93  # of the limits around the best prices
 PROOF_SHARE = 0.2  # of the time
-PROOF_COST = 12  # in estimates, until one has been timed
+PROOF_COST = 6  # in surveys, until one has been timed
 
 
 class SpineRelaxation:
@@ -25,14 +27,14 @@ class SpineRelaxation:
     def __init__(self, rows: Rows) -> None:
         self._routes, self._count = JointRoutes(rows), rows.network.containers
         self.master = Master(rows, int(rows.starts[-1]) + 1, walks_kept=3)
-        self._estimate_seconds = self._proof_seconds = 0.0
+        self._seconds: dict[Depth, float] = {"survey": 0.0, "proof": 0.0}
 
     def tighten(
         self, aim: Floats, bans: Bans, best: Proof, watch: Watch, seconds: float
     ) -> tuple[Proof, bool]:
         master, clock = self.master, watch.phase()
         centre = proven = master.pose(aim, bans, best)
-        proven_at, radius = 0.0, RADIUS
+        proven_at, radius, steps = 0.0, RADIUS, 0
         while True:
             master.hold_prices(centre.prices.rows, radius)
             if (mixture := self._mix(centre, bans, watch)) is None:
@@ -49,11 +51,15 @@ class SpineRelaxation:
                 widest = np.clip(1.5 * (1 - centre.ratio(aim)), RADIUS, 10 * RADIUS)
                 radius = float(np.clip(radius, RADIUS / 10, widest))
 
-            cost = self._proof_seconds or PROOF_COST * self._estimate_seconds
+            if steps % SURVEY_EVERY == 0 and centre is not proven:
+                surveyed = self._look_closer(centre, bans, "survey", watch)
+                centre = surveyed if surveyed.level > -math.inf else centre
+            steps += 1
+            cost = self._seconds["proof"] or PROOF_COST * self._seconds["survey"]
             is_over = clock.elapsed > seconds or watch.remaining < 1.6 * cost
             is_due = PROOF_SHARE * (clock.elapsed - proven_at) > cost < watch.remaining / 4
             if centre is not proven and (is_settled or is_over or is_due):
-                proven, proven_at = self._prove(centre, bans, watch), clock.elapsed
+                proven, proven_at = self._look_closer(centre, bans, "proof", watch), clock.elapsed
                 is_settled &= proven.ratio(aim) > centre.ratio(aim) - SLACK
                 best = best.or_better(proven, aim)
                 centre = proven = proven if proven.level > -math.inf else centre
@@ -75,17 +81,16 @@ class SpineRelaxation:
     ) -> tuple[Proof, int]:
         """Look for better prices, and for walks that improve the mixture. Those are counted."""
         for boldness in BOLDNESS:
-            prices, began = centre.prices.towards(mixture.prices, boldness), watch.elapsed
+            prices = centre.prices.towards(mixture.prices, boldness)
             estimate, walks = self._routes.cheapest(prices, bans, "estimate", watch)
-            self._estimate_seconds += (watch.elapsed - began - self._estimate_seconds) / 4
             centre = centre.or_better(estimate, aim)
             if added := self.master.add_walks(walks):
                 break
         return centre, added
 
-    def _prove(self, centre: Proof, bans: Bans, watch: Watch) -> Proof:
+    def _look_closer(self, centre: Proof, bans: Bans, depth: Depth, watch: Watch) -> Proof:
         began = watch.elapsed
-        proof, walks = self._routes.cheapest(centre.prices, bans, "proof", watch)
-        self._proof_seconds = max(watch.elapsed - began, 0.8 * self._proof_seconds)
+        proof, walks = self._routes.cheapest(centre.prices, bans, depth, watch)
+        self._seconds[depth] = max(watch.elapsed - began, 0.8 * self._seconds[depth])
         self.master.add_walks(walks, only_gainful=False)
         return proof

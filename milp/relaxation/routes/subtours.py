@@ -11,7 +11,7 @@ from yardkit.arrays import Flags, Floats, Indices
 from yardkit.compiled import kernel, lean
 
 _NOISE, _LEAST_VIOLATION = 1e-6, 0.03
-_MOST = 60  # new cuts for each line at a time
+_MOST = 20  # new cuts for each line at a time
 
 
 class Subtour(NamedTuple):
