@@ -59,11 +59,13 @@ def improve_front(
         search = _Search(case, objectives, seed, pool, watch, iterations)
         search.run(search.planner.first_round(), may_stop=False)  # or there would be no front
         began = watch.elapsed
-        while search.seconds_left() > 0 and (iterations is None or search.spent < iterations):
+        while (seconds := search.seconds_left()) > 0 and (
+            iterations is None or search.spent < iterations
+        ):
             if iterations is not None:
                 left = iterations - search.spent
             elif search.spent:
-                left = int(search.spent / max(watch.elapsed - began, 1e-3) * search.seconds_left())
+                left = int(search.spent / max(watch.elapsed - began, 1e-3) * seconds)
             else:  # a first short round measures the speed
                 left = jobs * 4 * max(2_000_000 // (len(case.containers) + 100), 1)
             search.run(search.planner.next_round(jobs, search.spent + left, left))

@@ -1,9 +1,11 @@
+from concurrent.futures import wait
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cranefront as cf
-from heuristic.improve import planning
+from heuristic.improve import algorithm, planning
 from instances.varied import varied_case
 from tests.support import bundled_front, matches, same_front, yard
 
@@ -64,6 +66,21 @@ def test_one_objective_gives_one_point_and_a_quay_is_solved():
     assert improve(case, 300_000, objectives="makespan").values[:, 0] == pytest.approx(
         best.values[:, 0]
     )
+
+
+@pytest.mark.parametrize("looks", range(2, 6))
+def test_time_that_runs_out_between_two_looks_plans_no_negative_round(monkeypatch, looks):
+    clock, planned, plan = iter([0.01] * looks), [], planning.Planner.next_round
+
+    def next_round(planner, jobs, budget, left):
+        planned.append(left)
+        return plan(planner, jobs, budget, left)
+
+    monkeypatch.setattr(algorithm._Search, "seconds_left", lambda _: next(clock, -0.01))
+    monkeypatch.setattr(algorithm, "wait", lambda futures, timeout: wait(futures))
+    monkeypatch.setattr(planning.Planner, "next_round", next_round)
+    assert cf.heuristic_front("paper-6", algorithm="improve", time_limit=60).points
+    assert len(planned) == looks and min(planned) >= 0
 
 
 @pytest.mark.parametrize("algorithm", ["emoabc", "improve", "nsga2"])
