@@ -6,10 +6,10 @@ from typing import NamedTuple
 from cranefront.problem import motion
 from cranefront.problem.case import Case
 from cranefront.problem.objectives import OBJECTIVES, Objective
-from cranefront.search.applicability import is_quay_makespan, needs_table, obstacle
-from cranefront.search.completion_table import table_bytes
+from cranefront.search.applicability import is_quay_makespan, obstacle, table_plans
 from cranefront.search.moves import MAX_CONTAINERS, may_yield_in_a_circle
 from cranefront.search.quay_tasks import is_handled_in_place
+from cranefront.search.table_plans import full_plan, may_shrink
 
 METHODS = ("auto", "milp", "search", "cp")
 MILP_CONTAINERS = 20  # beyond these, no model is built
@@ -39,6 +39,9 @@ class Reach(NamedTuple):
 
 _MILP = Reach(Size(4**4, 7), Size(9**5, 7), Size(4**8, 15), Size(4**9, 15))
 _SEARCH = Reach(Size(4**8, 12), Size(4**15, 18), Size(4**17, 20), Size(4**20, 22))
+_SEARCH_FOR_AN_OPTIMUM = _SEARCH._replace(
+    a_minute=Size(4**18, 18), an_hour=Size(4**21, 21), days=Size(4**22, 22)
+)
 _SEARCH_WITH_CIRCLES = Reach(Size(9**5, 7), Size(9**6, 9), Size(9**8, 11), Size(9**9, 13))
 _SEARCH_AT_A_QUAY = Reach(*(Size(math.inf, count) for count in (30, 30, 35, MAX_CONTAINERS)))
 _SEARCH_IN_PLACE = Reach(*(Size(math.inf, count) for count in (30, 45, 50, MAX_CONTAINERS)))
@@ -70,7 +73,7 @@ def prospect_of(case: Case, method: str, objectives: tuple[Objective, ...]) -> P
     if method == "cp":
         counts = _CP_CONTAINERS[len(objectives) == 1, _has_heavy_handling(case)]
         return Prospect(size, Reach(*(Size(math.inf, count) for count in counts)))
-    reach = _SEARCH
+    reach = _SEARCH_FOR_AN_OPTIMUM if may_shrink(case, objectives) else _SEARCH
     if is_quay_makespan(case, objectives):
         reach = _SEARCH_IN_PLACE if is_handled_in_place(case) else _SEARCH_AT_A_QUAY
     if may_yield_in_a_circle(case, objectives):
@@ -102,7 +105,7 @@ def fastest_method(case: Case, objectives: tuple[Objective, ...]) -> str:
     if len(case.cranes) == 1 or _has_heavy_handling(case):
         return "search"
     # For a least makespan, a table of gigabytes takes longer than CP's whole proof.
-    is_table_too_slow = objectives == ("makespan",) and table_bytes(case) > 2**31
+    is_table_too_slow = objectives == ("makespan",) and full_plan(case).bytes > 2**31
     return "cp" if len(case.trucks) > 2 or is_table_too_slow else "search"
 
 
@@ -122,7 +125,8 @@ def setup_seconds(
 ) -> float:
     """A generous guess at the work before a proof has anything to show."""
     if method == "search":
-        return 5e-9 * table_bytes(case) / min(workers, 4) if needs_table(case, objectives) else 0.0
+        plans = table_plans(case, objectives)
+        return 8e-8 * plans[0].cells / min(workers, 4) if plans else 0.0
     if method == "cp":
         return 2e-5 * _cp_rows(case) * len(objectives)
     containers, cranes, trucks = len(case.containers), len(case.cranes), len(case.trucks)

@@ -74,8 +74,8 @@ def _on_counts(name: str) -> Callable[[Function], Function]:
 
 
 def _spread(builder: Any, number: Any) -> Any:
-    empty, first = ir.Constant(_REALS.vector, None), ir.IntType(32)(0)
-    one = builder.insert_element(empty, builder.fptrunc(number, ir.FloatType()), first)
+    empty, first = ir.Constant(ir.VectorType(number.type, LANES), None), ir.IntType(32)(0)
+    one = builder.insert_element(empty, number, first)
     return builder.shuffle_vector(one, empty, ir.Constant(ir.VectorType(first.type, LANES), None))
 
 
@@ -98,6 +98,19 @@ def load(rows: Rows, row: int) -> Lanes:
 )
 def store(rows: Rows, row: int, value: Lanes) -> None:
     rows[row] = value
+
+
+@_compiled_as(lambda count: _COUNTS if count == types.uint16 else None, _spread)
+def repeated(count: int) -> Lanes:
+    return np.full(LANES, count, np.uint16)
+
+
+@_compiled_as(
+    lambda counts: types.uint16 if counts == _COUNTS else None,
+    lambda builder, counts: builder.extract_element(counts, ir.IntType(32)(0)),
+)
+def first_count(counts: Lanes) -> int:
+    return int(counts[0])
 
 
 @_on_counts("uadd.sat")
@@ -129,7 +142,7 @@ def add_counts(total: Lanes, counts: Lanes, units: Lanes) -> Lanes:
 @_compiled_as(
     lambda total, reals, factor: _REALS if factor == types.float64 else None,
     lambda builder, total, reals, factor: builder.fadd(
-        total, builder.fmul(reals, _spread(builder, factor))
+        total, builder.fmul(reals, _spread(builder, builder.fptrunc(factor, ir.FloatType())))
     ),
 )
 def add_scaled(total: Lanes, reals: Lanes, factor: float) -> Lanes:

@@ -18,6 +18,7 @@ from cranefront.search.engine import Engine, Finds
 from cranefront.search.parts import Part, spread, whole
 from cranefront.search.quay_assignments import AssignmentSearch, assignment_search, effort_beside
 from cranefront.search.sweep import Stopped
+from cranefront.search.table_plans import TablePlan
 
 PILOT_WIDTHS = (8, 64)
 WIDTHS = (64, 256, 1_024, 4_096, 16_384)
@@ -27,6 +28,7 @@ RENEWAL = 0.1  # A width is tried again while it renews this share of the front.
 FEW_ROUNDS: tuple[float, ...] = (0.07,)
 MANY_ROUNDS, FINE_ROUND = (0.1, 0.04), 0.018
 LARGE = 15  # containers
+CELLS_PER_LABEL = 100  # take about equally long
 
 
 def search_front(request: ProofRequest, scheduler: str | None = None) -> Front:
@@ -74,9 +76,11 @@ class _Proof:
                 return
         self.rough_front = values_of(self.points)
         self.engine.choose_directions(self.rough_front)
-        self._report("computing the table")
-        self.engine.compute_table()
-        self.bounds = both(self.bounds, Bounds(planes=self.engine.planes()))
+        for plan in self.engine.plans[:-1] if self.round is None else ():
+            self._try_smaller_table(plan)
+            if self.is_complete:
+                return
+        self._compute_table()
         assignments = assignment_search(self.request, self.bounds)
         for width in WIDTHS if self.round is None else ():
             if assignments is not None and self.points:
@@ -130,6 +134,25 @@ class _Proof:
         return front_after_rounds(
             self.request, self.points, self.bounds, run, self.proven, progress
         )
+
+    def _compute_table(self, plan: TablePlan | None = None) -> None:
+        self._report("computing the table")
+        self.engine.compute_table(plan)
+        self.bounds = both(self.bounds, Bounds(planes=self.engine.planes()))
+
+    def _try_smaller_table(self, plan: TablePlan) -> None:
+        """Try the whole proof with it, for a part of the time that the next table would take."""
+        self._compute_table(plan)
+        room = int(plan.cells / CELLS_PER_LABEL)
+        for width in (width for width in WIDTHS if width <= room // 64):
+            if self._beam_search(width).is_exhaustive:
+                return
+        self._report("trying a proof with a small table")
+        part = whole(len(self.request.case.containers))
+        finds = self.engine.exhaust(self._corners(self.goal), part, room)
+        self._take(finds)
+        if finds.is_exhaustive:
+            self._note_proof(self.goal, self._corners(self.goal))
 
     def _beam_search(self, width: int) -> Finds:
         self._report("looking for schedules")

@@ -4,19 +4,16 @@ from cranefront.plumbing.errors import InputError
 from cranefront.plumbing.memory import memory_bytes, size_text
 from cranefront.problem.case import Case
 from cranefront.problem.objectives import OBJECTIVES, Objective
-from cranefront.search.completion_table import MOST_CONTAINERS, table_bytes
 from cranefront.search.moves import MAX_CONTAINERS, is_charged, may_yield_in_a_circle
 from cranefront.search.quay import stays_in_bays
+from cranefront.search.table_plans import MOST_CONTAINERS, TablePlan, fitting_plans, least_bytes
 
 SMALL = 9  # containers that can do without a table
 
 
-def needs_table(case: Case, objectives: tuple[Objective, ...]) -> bool:
-    """Whether the table is worth its memory, and there is enough."""
-    if is_quay_makespan(case, objectives):
-        return False
-    # With many cranes, a small case's table would take longer than its proof.
-    return table_bytes(case) <= min(memory_bytes() / 3, 2**24 * 2 ** len(case.containers))
+def table_plans(case: Case, objectives: tuple[Objective, ...]) -> tuple[TablePlan, ...]:
+    """A quay's makespan has bounds of its own."""
+    return () if is_quay_makespan(case, objectives) else fitting_plans(case, objectives)
 
 
 def is_quay_makespan(case: Case, objectives: tuple[Objective, ...]) -> bool:
@@ -31,9 +28,11 @@ def obstacle(case: Case, objectives: tuple[Objective, ...] = OBJECTIVES) -> str 
         return f"no proof is begun beyond {most} containers"
     if is_charged(case, objectives) and may_yield_in_a_circle(case, objectives):
         return "with three or more cranes, the search proves charged giving way only at a quay"
-    if count <= SMALL or is_quay_makespan(case, objectives) or needs_table(case, objectives):
+    if count <= SMALL or is_quay_makespan(case, objectives) or table_plans(case, objectives):
         return None
-    needed, present = size_text(3 * table_bytes(case)), size_text(memory_bytes())
+    if least_bytes(case, objectives) <= memory_bytes() / 3:
+        return "the search's table would be too large"
+    needed, present = size_text(3 * least_bytes(case, objectives)), size_text(memory_bytes())
     return f"the search needs {needed} of memory, and has {present}"
 
 

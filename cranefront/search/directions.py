@@ -41,7 +41,7 @@ class Directions(NamedTuple):
 
 
 def directions_for(
-    problem: Problem, objectives: tuple[Objective, ...], scales: Floats
+    problem: Problem, objectives: tuple[Objective, ...], scales: Floats, *, tilts: bool = True
 ) -> Directions:
     """`scales` says how much of each objective is worth the same."""
     mixes, columns = np.array(_MIXES[len(objectives)], float), columns_of(objectives)
@@ -50,7 +50,7 @@ def directions_for(
         mixes[:, :-1] / mixes[:, :-1].sum(axis=1, keepdims=True) / scales[columns]
     ).T
     cranes = problem.move_at.shape[2]
-    side = np.linspace(-1, 1, cranes) if cranes > 1 else np.zeros(1)
+    side = np.linspace(-1, 1, cranes) if cranes > 1 and tilts else np.zeros(cranes)
     of_crane = (weights[0] * (1 + np.outer(side, mixes[:, -1])) / cranes).astype(np.float32)
     weights[0] = of_crane.sum(axis=0, dtype=float)
     unpriced = Directions(of_crane, weights.astype(np.float32, order="C"), None, None)
@@ -59,6 +59,11 @@ def directions_for(
     return unpriced._replace(
         least=ways.min(axis=(1, 2)).astype(np.float32), release_cost=release_cost.astype(np.float32)
     )
+
+
+def are_alike(directions: Directions) -> bool:
+    weights = np.vstack([directions.of_crane, directions.of_objective])
+    return bool((weights == weights[:, :1]).all())
 
 
 def move_costs(problem: Problem, directions: Directions) -> Floats:

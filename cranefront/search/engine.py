@@ -21,7 +21,7 @@ from cranefront.problem.replay import schedule_of_steps
 from cranefront.problem.schedule import Operation, Schedule
 from cranefront.problem.tables import DIRECT, STEP, Records, tables_of
 from cranefront.problem.zones import split, whole_space
-from cranefront.search.applicability import needs_table
+from cranefront.search.applicability import table_plans
 from cranefront.search.completion_bounds import compute_blocks, new_scratch
 from cranefront.search.completion_table import blank_table, no_table
 from cranefront.search.conflict_branching import new_graph, resolve_conflicts
@@ -39,6 +39,8 @@ from cranefront.search.moves import (
 from cranefront.search.parts import Part, whole
 from cranefront.search.quay import quay_of
 from cranefront.search.sweep import Sweeper, SweepResult, TooLarge
+from cranefront.search.table_layout import layout_of
+from cranefront.search.table_plans import TablePlan
 from cranefront.search.zone_levels import ROUNDING, UNDERFLOW, levels_of
 
 LAYER_BYTES = 700 * 2**20  # A sweep keeps two layers. A part that needs more is split.
@@ -63,6 +65,7 @@ class Engine:
         self._with_interference = self._exhaustive = problem_of(case, objectives)
         if may_yield_in_a_circle(case, objectives):
             self._exhaustive = problem_of(case, objectives, yields=False)
+        self.plans = table_plans(case, objectives)
         self._time_step = time_step(self._with_interference)
         self._table, self.sweeper = no_table(), Sweeper(workers, watch)
         self.choose_directions(np.empty((0, 3)))
@@ -81,20 +84,24 @@ class Engine:
     def choose_directions(self, values: Floats) -> None:
         """Choose the directions to suit these points. Compute the table afterwards."""
         self._scales = scales_of(self._with_interference, values)
-        self._directions = directions_for(self._with_interference, self.objectives, self._scales)
+        tilts = all(plan.lanes > 1 for plan in self.plans)
+        self._directions = directions_for(
+            self._with_interference, self.objectives, self._scales, tilts=tilts
+        )
 
-    def compute_table(self) -> None:
-        if not needs_table(self.case, self.objectives):
+    def compute_table(self, plan: TablePlan | None = None) -> None:
+        """By default the finest of `plans`."""
+        if not self.plans:
             return
-        problem = self._with_interference
-        table = blank_table(self.case, problem, self._directions)
-        sizes, counts = np.diff(table.first_cell), np.bitwise_count(np.arange(len(table.position)))
+        problem, self._table = self._with_interference, no_table()
+        layout = layout_of(self.case, (plan or self.plans[-1]).classes)
+        table = blank_table(problem, self._directions, layout)
         for count in range(len(problem.needs), -1, -1):
-            sets = np.flatnonzero(counts == count)
-            slices = 1 + sizes[sets].sum() // CELLS_PER_SLICE
+            blocks = np.flatnonzero(layout.layer == count)
+            slices = 1 + int(layout.cells[blocks].sum()) // CELLS_PER_SLICE
             list(
                 self.sweeper.share_out(
-                    lambda some: compute_blocks(new_scratch(problem, table), some), sets, slices
+                    lambda some: compute_blocks(new_scratch(problem, table), some), blocks, slices
                 )
             )
         self._table = table
@@ -119,14 +126,15 @@ class Engine:
         is_exhaustive = result.is_exhaustive and self._exhaustive.yields
         return Finds(self._replayed(result), is_exhaustive, result.labels)
 
-    def exhaust(self, corners: Floats, part: Part) -> Finds:
+    def exhaust(self, corners: Floats, part: Part, room: int = 2**31) -> Finds:
+        """`room` limits the labels of a layer, as the memory does."""
         bounding = self._bounding(self._exhaustive, corners)
         if bounding is None:
             return Finds(is_exhaustive=True)
         root = root_label(self._exhaustive, self.sweeper.spare_slots)
-        room = min(LAYER_BYTES, memory_bytes() // 8) // sum(array.nbytes for array in root)
+        fitting = min(LAYER_BYTES, memory_bytes() // 8) // sum(array.nbytes for array in root)
         try:
-            result = self.sweeper.sweep(bounding, part, room)
+            result = self.sweeper.sweep(bounding, part, min(room, fitting))
         except TooLarge as error:
             return Finds(halves=error.halves)
         found = (
@@ -166,7 +174,8 @@ class Engine:
         far = corners.max(axis=0, initial=0.0) + 4 * self._scales
         open_zones = levels_of(zones, self._directions, far, problem.origin)
         quay, room = quay_of(self.case, problem), np.zeros((1, LANES), np.float32)
-        return Bounding(problem, self._directions, self._table, quay, open_zones, room)
+        block = np.zeros(1, np.int64)
+        return Bounding(problem, self._directions, self._table, quay, open_zones, room, block)
 
     def _replayed(self, result: SweepResult) -> tuple[Schedule, ...]:
         rows = non_dominated_rows(result.values, self.objectives)

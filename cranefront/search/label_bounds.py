@@ -16,6 +16,7 @@ from cranefront.search.completion_table import (
     load_number,
     position_after,
     positions_in,
+    read,
 )
 from cranefront.search.directions import Directions
 from cranefront.search.labels import Labels, free_at, is_loaded, last_start, loads_of, ready_at
@@ -33,6 +34,7 @@ class Bounding(NamedTuple):
     quay: Quay
     open_zones: ZoneLevels
     waiting_cost: Rows  # one row: the cheapest ways of the containers not begun
+    block: Indices  # one number: the set's block in the table
 
 
 @lean
@@ -43,11 +45,15 @@ def select_set(bounding: Bounding, begun: int) -> None:
         for container in range(len(least)):
             total += 0.0 if begun >> container & 1 else least[container, lane]
         bounding.waiting_cost[0, lane] = total
+    table, bounding.block[0] = bounding.table, 0
+    for container in range(len(table.step)):
+        if begun >> container & 1:
+            bounding.block[0] += table.step[container]
     list_bays(bounding.quay, begun)
 
 
 @inline
-def bounds_of(bounding: Bounding, labels: Labels, index: int, begun: int) -> tuple[Lanes, float]:
+def bounds_of(bounding: Bounding, labels: Labels, index: int) -> tuple[Lanes, float]:
     """The least that a completion costs in each direction, and the makespan so far."""
     problem, weights, table = bounding.problem, bounding.directions, bounding.table
     head, cranes, makespan = labels.heads[index], problem.move_at.shape[2], problem.origin
@@ -68,27 +74,27 @@ def bounds_of(bounding: Bounding, labels: Labels, index: int, begun: int) -> tup
         if is_loaded(problem, state):
             bound = add_scaled(bound, load(weights.release_cost, state["move"]), 1.0)
     if len(table.first_cell):
-        counts = _look_up(problem, table, labels, index, begun)
+        counts = _look_up(problem, table, labels, index, bounding.block[0])
         bound = add_counts(bound, counts, load(table.unit, 0))
     return bound, makespan
 
 
 @inline
-def _look_up(problem: Problem, table: Completions, labels: Labels, index: int, begun: int) -> Lanes:
+def _look_up(problem: Problem, table: Completions, labels: Labels, index: int, block: int) -> Lanes:
     """A cell knows of one load, so each load gives a bound."""
-    cranes, positions = problem.move_at.shape[2], positions_in(table, begun)
+    cranes, positions = problem.move_at.shape[2], positions_in(table, block)
     offset, per_load = 0, 1
     for crane in range(cranes):
-        position = position_after(table, begun, labels.active[index, crane]["move"])
+        position = position_after(table, block, labels.active[index, crane]["move"])
         offset, per_load = offset * positions + position, per_load * positions
-    cell = table.first_cell[begun] + offset
-    counts = load(table.cells, cell + UNLOADED * per_load)
+    cell = table.first_cell[block] + offset
+    counts = read(table.cells, cell + UNLOADED * per_load)
     for truck in range(labels.trucks.shape[1]):
         state = labels.trucks[index, truck]
         if is_loaded(problem, state):
             pick = problem.moves[state["move"]]
-            held = load_number(begun, pick["container"], pick["crane"], cranes)
-            counts = higher(counts, load(table.cells, cell + held * per_load))
+            held = load_number(table, block, pick["container"], pick["crane"], cranes)
+            counts = higher(counts, read(table.cells, cell + held * per_load))
     return counts
 
 
@@ -96,7 +102,7 @@ def _look_up(problem: Problem, table: Completions, labels: Labels, index: int, b
 def open_groups(bounding: Bounding, labels: Labels, index: int, begun: int) -> int:
     """The groups of zones that some completion of the label may reach."""
     problem, quay, open_zones = bounding.problem, bounding.quay, bounding.open_zones
-    bound, makespan = bounds_of(bounding, labels, index, begun)
+    bound, makespan = bounds_of(bounding, labels, index)
     groups = reachable_groups(open_zones, labels.heads[index]["groups"], bound, makespan)
     for crane in range(problem.move_at.shape[2] if groups else 0):
         idle = _forced_idle(problem, labels, index, begun, crane, makespan)
@@ -142,7 +148,7 @@ def rate_labels(own: Bounding, layer: Labels, sets: Indices, first: Indices, mar
     for block in range(len(sets)):
         select_set(bounding, sets[block])
         for index in range(first[block], first[block + 1]):
-            bound = bounds_of(bounding, labels, index, sets[block])[0]
+            bound = bounds_of(bounding, labels, index)[0]
             for crane in range(problem.move_at.shape[2]):  # one that is behind will probably idle
                 free = max(free_at(problem, labels, index, crane), problem.origin)
                 behind = max(last_start(problem, labels, index) - free, 0.0)

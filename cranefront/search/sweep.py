@@ -188,7 +188,9 @@ def _copy(records: Records) -> Records:
 
 def _with_own_room(bounding: Bounding) -> Bounding:
     return bounding._replace(
-        quay=with_own_room(bounding.quay), waiting_cost=bounding.waiting_cost.copy()
+        quay=with_own_room(bounding.quay),
+        waiting_cost=bounding.waiting_cost.copy(),
+        block=bounding.block.copy(),
     )
 
 

@@ -1,4 +1,4 @@
-"""Lemmas S6 and S7 in every state, against the routing problem solved by plain recursion."""
+"""Lemmas S6, S7 and S7a in every state, against the routing problem solved by plain recursion."""
 
 from functools import cache
 
@@ -11,27 +11,38 @@ from cranefront.search.completion_bounds import compute_blocks, new_scratch
 from cranefront.search.completion_table import blank_table, load_number
 from cranefront.search.directions import directions_for, move_costs, scales_of
 from cranefront.search.moves import problem_of
+from cranefront.search.table_layout import ever_coarser, layout_of, singletons
 from cranefront.search.zone_levels import GROUPS, levels_of
 
 
-def setting(case):
+def setting(case, objectives=cf.OBJECTIVES):
     problem = problem_of(case)._replace(origin=0.0)
-    return problem, directions_for(problem, cf.OBJECTIVES, scales_of(problem, np.empty((0, 3))))
+    scales = scales_of(problem, np.empty((0, 3)))
+    return problem, directions_for(problem, objectives, scales, tilts=len(objectives) > 1)
 
 
 @pytest.mark.parametrize(("cranes", "trucks"), [(2, 1), (2, 2), (2, 3), (3, 2)])
 def test_no_cell_exceeds_the_cheapest_routing(cranes, trucks):
     for seed in range(4 if (cranes, trucks) == (2, 2) else 1):
-        assert_cells_are_bounds(
-            cf.generate_case(6 - cranes, cranes=cranes, trucks=trucks, seed=seed)
-        )
+        case = cf.generate_case(6 - cranes, cranes=cranes, trucks=trucks, seed=seed)
+        assert_cells_are_bounds(case, singletons(case))
 
 
-def assert_cells_are_bounds(case):
-    problem, weights = setting(case)
+@pytest.mark.parametrize(
+    ("trucks", "joins", "objectives"),
+    [(1, 1, ("makespan",)), (2, 1, cf.OBJECTIVES), (2, 2, ("energy",)), (3, 3, cf.OBJECTIVES)],
+)
+def test_a_table_over_classes_holds_bounds_too(trucks, joins, objectives):
+    case = cf.generate_case(4, trucks=trucks, seed=joins)
+    assert_cells_are_bounds(case, list(ever_coarser(case))[joins], objectives, least_share=0.1)
+
+
+def assert_cells_are_bounds(case, classes, objectives=cf.OBJECTIVES, least_share=0.5):
+    problem, weights = setting(case, objectives)
     (containers, _, cranes), count = problem.move_at.shape, problem.lag.shape[1]
-    table, everything = blank_table(case, problem, weights), 2**containers - 1
-    compute_blocks(new_scratch(problem, table), np.arange(everything, -1, -1))
+    table, everything = blank_table(problem, weights, layout_of(case, classes)), 2**containers - 1
+    assert table.cells.shape[1] == (1 if len(objectives) == 1 else 8)
+    compute_blocks(new_scratch(problem, table), np.arange(len(table.begun) - 1, -1, -1))
     moves, link = problem.moves[["container", "kind", "crane"]][:count].tolist(), problem.link
     excess = move_costs(problem, weights) + weights.release_cost
     excess = (excess - weights.least[problem.moves["container"]])[:count]
@@ -40,11 +51,13 @@ def assert_cells_are_bounds(case):
     for row, name in enumerate(["empty_travel", "energy"], start=1):
         cost += link[name][..., None] * weights.of_objective[row]
 
-    def cell(begun, number, last):
+    def cell(begun, load, last):
+        block = sum(step for j, step in enumerate(table.step.tolist()) if begun >> j & 1)
+        number = 0 if load is None else load_number(table, block, *load, cranes)
         for move in last:
-            number = number * int(table.position[begun, -1])
-            number += int(table.position[begun, table.place[move]])
-        return table.cells[table.first_cell[begun] + number] * table.unit[0]
+            number = number * int(table.position[block, -1])
+            number += int(table.position[block, table.place[move]])
+        return table.cells[table.first_cell[block] + number] * table.unit[0]
 
     @cache
     def routing(begun, loads, last):
@@ -61,12 +74,12 @@ def assert_cells_are_bounds(case):
                 rest = routing(begun | 1 << j, after, (*last[:k], b, *last[k + 1 :]))
                 options.append(cost[last[k], b] + rest)
         best = np.minimum.reduce(options)
-        for number in [0, *(load_number(begun, j, k, cranes) for j, k in loads)]:
-            assert (cell(begun, number, last) <= best + 1e-5).all(), (begun, loads, last)
+        for load in [None, *loads]:
+            assert (cell(begun, load, last) <= best + 1e-5).all(), (begun, loads, last)
         return best
 
     start = tuple(range(count, count + cranes))
-    assert (cell(0, 0, start) > 0.5 * routing(0, frozenset(), start)).any()
+    assert (cell(0, None, start) > least_share * routing(0, frozenset(), start)).any()
 
 
 def test_a_group_admits_whatever_one_of_its_zones_does():

@@ -10,7 +10,8 @@ from cranefront.plumbing.watch import Watch
 from cranefront.problem.bounds import Bounds
 from cranefront.problem.front import non_dominated_rows, values_of
 from cranefront.problem.objectives import columns_of
-from cranefront.search import engine
+from cranefront.search import engine, table_plans
+from cranefront.search.applicability import is_quay_makespan
 from cranefront.search.engine import Engine
 from cranefront.search.moves import problem_of, time_step
 from cranefront.search.parts import whole
@@ -20,13 +21,13 @@ from tests.support import bounds_hold, matches, yard, yard_data
 SUBSETS = [cf.OBJECTIVES] * 4 + [cf.OBJECTIVES[j:k] for j, k in [(0, 1), (1, 3), (0, 2), (2, 3)]]
 
 
-def assert_hidden_points_are_found(case, objectives, seed):
+def assert_hidden_points_are_found(case, objectives, seed, *, coarse=False):
     """Hidden among the rest of the front, and then one alone in a zone that just holds it."""
     exact, columns = enumerate_front(case), columns_of(objectives)
     exact = exact[non_dominated_rows(exact, objectives)]
     search = Engine(case, objectives, 1, Watch())
     search.choose_directions(exact)
-    search.compute_table()
+    search.compute_table(search.plans[seed % len(search.plans)] if coarse else None)
     assert bounds_hold(Bounds(planes=search.planes()), exact), seed
     is_hidden = np.random.default_rng(seed).random(len(exact)) < 0.4
     is_hidden[seed % max(len(exact), 1) :][:1] = True
@@ -57,6 +58,16 @@ def test_windows_ranges_and_charged_giving_way_lose_no_point():
         if seed % 4 == 0:
             case = odd_case(seed, 4, 2 + seed % 8 // 4, quay=seed % 8 > 0).with_give_way("charged")
         assert_hidden_points_are_found(case, SUBSETS[seed // 4 % len(SUBSETS)], seed)
+
+
+def test_tables_over_classes_lose_no_point(monkeypatch):
+    monkeypatch.setattr(table_plans, "FEW_CELLS", 0)
+    monkeypatch.setattr(table_plans, "GROWTH", 1)
+    for seed in range(60):
+        case = varied_case(seed, 4, rules=True) if seed % 5 < 3 else odd_case(seed, 4)
+        objectives = (cf.OBJECTIVES[seed % 3],)
+        if not is_quay_makespan(case, objectives):
+            assert_hidden_points_are_found(case, objectives, seed, coarse=True)
 
 
 def test_the_bounds_for_a_quay_lose_no_point(monkeypatch):

@@ -9,7 +9,7 @@ import cranefront as cf
 from benchmarks.enumeration import enumerate_front
 from cranefront.plumbing.watch import Watch
 from cranefront.problem.proof import ProofRequest
-from cranefront.search import algorithm, engine, sweep
+from cranefront.search import algorithm, engine, sweep, table_plans
 from cranefront.search.algorithm import search_front
 from tests.search.odd_cases import odd_case
 from tests.support import bounds_hold, bundled_front, matches, same_front
@@ -96,6 +96,25 @@ def test_stopping_after_every_part_tightens_the_bounds_and_reaches_the_front(
         proven, stops = front.bounds.least_ratios(exact), stops + 1
         request = replace(request, resume=front, watch=Watch())
     assert stops > 6 and proven.min() > 0.98 and same_front(front.values, exact, 1e-6)
+
+
+@pytest.mark.parametrize("cells_per_label", [0.1, 10**9], ids=["the first", "the last"])
+@pytest.mark.parametrize("column", range(3))
+def test_any_of_several_tables_may_end_a_proof(long_proof, monkeypatch, column, cells_per_label):
+    case, objectives = cf.read_case("terminal-6"), (cf.OBJECTIVES[column],)
+    monkeypatch.setattr(engine, "LAYER_BYTES", 2**24)
+    monkeypatch.setattr(algorithm, "CELLS_PER_LABEL", cells_per_label)
+    monkeypatch.setattr(table_plans, "FEW_CELLS", 0)
+    monkeypatch.setattr(table_plans, "GROWTH", 1.2)
+    monkeypatch.setattr(table_plans, "MOST_BYTES", table_plans.full_plan(case).bytes / 9)
+    plans, messages = table_plans.fitting_plans(case, objectives), []
+    watch = Watch(progress=lambda message, _: messages.append(message))
+    front = search_front(ProofRequest(case, objectives=objectives, watch=watch))
+    assert len(plans) > 1 and plans[-1].lanes == 1 and len(plans[-1].classes) < 6
+    tables = sum("computing the table" in message for message in messages)
+    assert front.status == "complete" and tables == (1 if cells_per_label < 1 else len(plans))
+    least = bundled_front("terminal-6")[:, column].min()
+    assert front.values[0, column] == pytest.approx(least, rel=1e-6)
 
 
 def test_progress_shows_the_resolution_proven(long_proof):
