@@ -4,21 +4,25 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from cranefront.bounds.flows.solving import Flows
+from cranefront.bounds.grid.cutting import LEAST_ROUNDS, Cutting, round_seconds
+from cranefront.bounds.grid.layout import has_grid
 from cranefront.bounds.representatives import representatives
 from cranefront.bounds.routes.joint import has_spine
 from cranefront.bounds.routes.network import fits
-from cranefront.bounds.routes.progress import Offer, Relaxed
-from cranefront.bounds.routes.tightening import tighten, turn_seconds
+from cranefront.bounds.routes.progress import Offer, Relaxed, cut_points
+from cranefront.bounds.routes.tightening import MESSAGE, tighten, turn_seconds
 from cranefront.bounds.workload import workload_of
 from cranefront.plumbing.arrays import Flags, Floats
 from cranefront.plumbing.watch import Watch
+from cranefront.problem import motion
 from cranefront.problem.bounds import Bounds, Plane, plane_of
 from cranefront.problem.case import Case
-from cranefront.problem.objectives import OBJECTIVES, Objective, columns_of
+from cranefront.problem.objectives import OBJECTIVES, Objective, as_rows, columns_of
 from cranefront.search.quay_bound import makespan_bound
 
 MAX_PLANES, QUICK_PLANES = 40, 12
@@ -27,6 +31,7 @@ QUICK_SPLITS = 80  # when branching on one objective; more add little
 BUILD_SECONDS = 1e-4
 TOURS_SECONDS = 1.0  # likewise, for the model with the trucks' tours
 FLOWS_SECONDS = 3.0  # a shorter run is all theirs
+HEAVY_TRUCKS = 0.02  # of the energy, if they hauled every container
 
 
 def relaxation_planes(
@@ -61,19 +66,73 @@ def relaxation_planes(
             found.append(plane)
             offer(lambda: Relaxed(_highest(found), earlier.progress))
     result = Relaxed(_highest(found), earlier.progress)
-    if has_routes and not watch.should_stop():
-        if not len(points):
-            points = np.array([[*Bounds(planes=result.planes).lower_bounds().values()]]) * in_use
+    if not has_routes or watch.should_stop():
+        return result
+    if not len(points):
+        points = np.array([[*Bounds(planes=result.planes).lower_bounds().values()]]) * in_use
+    if _grid_pays(case, watch.remaining):
+        part = watch.phase(_grid_share(case, points, watch.remaining * workers) * watch.remaining)
+        result = _by_grid(case, points, result, part, workers, offer)
+    if not watch.should_stop():
         result = tighten(case, points, result, watch, workers, offer)
     return result._replace(planes=_highest(result.planes))
 
 
 def flows_seconds(case: Case, seconds: float) -> float:
     """The most that the flows get of the time. It is infinite where none is kept for routes."""
-    # The spine sees all that the trucks' tours see, and more. Links do not.
+    # The spine and the grid see more of the trucks than their tours do. Links do not.
     by_spine = has_spine(case) and seconds > turn_seconds(case, by_spine=True) / 2
-    part = max(FLOWS_SECONDS, len(case.containers) / 20, 0 if by_spine else 0.4 * seconds)
+    for_tours = 0 if by_spine or _grid_pays(case, seconds / 2) else 0.4 * seconds
+    part = max(FLOWS_SECONDS, len(case.containers) / 20, for_tours)
     return min(part, seconds / 2) if fits(case) and FLOWS_SECONDS < seconds < math.inf else math.inf
+
+
+def _grid_pays(case: Case, seconds: float) -> bool:
+    return has_grid(case) and seconds > LEAST_ROUNDS * round_seconds(case)
+
+
+def _grid_share(case: Case, points: Floats, seconds: float) -> float:
+    """Of the time. The spine is far slower than the grid, but sees the trucks' empty drives."""
+    if not has_spine(case) or seconds < turn_seconds(case, by_spine=True):
+        return 0.8
+    ends = ((box.origin, box.target) for box in case.containers)
+    metres = sum(abs(motion.position(case, *a).x - motion.position(case, *b).x) for a, b in ends)
+    hauling = metres * min(truck.power / truck.speed_loaded for truck in case.trucks)
+    if hauling > HEAVY_TRUCKS * np.median(points[:, 2]) > 0:
+        return 0.15
+    return 0.4 if seconds > 10 * turn_seconds(case, by_spine=True) else 0.8
+
+
+def _by_grid(
+    case: Case, points: Floats, earlier: Relaxed, watch: Watch, workers: int, offer: Offer
+) -> Relaxed:
+    """Cuts at points that have had none, and then planes with all cuts, all over the front."""
+    done = cut_points(earlier.progress)
+    is_axis = np.count_nonzero(done, axis=1) == 1
+    count = (MAX_PLANES - len(done)) * int(points.any(axis=0).sum() > 1)
+    amid = representatives(points, count, done[~is_axis])
+    makespan, travel, energy = np.diag(points.min(axis=0) * ~done[is_axis].any(axis=0))
+    ordered = *amid[:2], travel, *amid[2:5], energy, *amid[5:8], makespan, *amid[8:]
+    waiting, result = as_rows([point for point in ordered if point.any()]), earlier
+    if not len(waiting):
+        return result
+
+    def keep(plane: Plane | None, progress: dict[str, Any] | None) -> Relaxed:
+        kept = Relaxed(_highest([*result.planes, plane]), progress)
+        offer(lambda: kept)
+        watch.report(MESSAGE, None)
+        return kept
+
+    cutting = Cutting(case)
+    turns = cutting.planes(waiting, watch.phase(0.92 * watch.remaining), workers)
+    for point, (plane, is_done) in zip(waiting, turns, strict=True):
+        done = np.vstack([done, *[point] * is_done])
+        result = keep(plane, {**(earlier.progress or {}), "cut_points": done.tolist()})
+    flows, spread = cutting.flows(), representatives(points, MAX_PLANES * (len(amid) > 0))
+    with ThreadPoolExecutor(workers) as pool:
+        for plane in pool.map(partial(flows.tangent, watch=watch), [*waiting[:3], *spread]):
+            result = keep(plane, result.progress)
+    return result
 
 
 def _by_flows(

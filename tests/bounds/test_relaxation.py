@@ -7,6 +7,7 @@ import pytest
 import cranefront as cf
 from cranefront.bounds.flows import tours
 from cranefront.bounds.flows.solving import Flows
+from cranefront.bounds.grid import cutting
 from cranefront.bounds.planes import Relaxed, relaxation_planes
 from cranefront.bounds.routes import directions, spine, tightening
 from cranefront.bounds.routes.network import Network
@@ -30,6 +31,8 @@ AMPLE = 600  # seconds; small cases end long before
 def few_branches(monkeypatch):
     monkeypatch.setattr(directions, "MAX_BRANCHES", 3)
     monkeypatch.setattr(spine, "SLACK", 0.01)
+    monkeypatch.setattr(cutting, "PERIODS", 1)
+    monkeypatch.setattr(cutting, "LEAST_GAIN", 1)
 
 
 def bounds_of(case, points, seconds=None, **options):

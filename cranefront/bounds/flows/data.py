@@ -11,6 +11,14 @@ Line = tuple[str, int]
 MAX_GROUPS = 4  # of trucks. With more trucks, each group is as fast and as cheap as its best
 
 
+def rail_places(case: Case) -> list[float]:
+    """Where along the rail a move begins or ends, or a machine starts."""
+    slots = (slot for box in case.containers for slot in (box.origin, box.target))
+    xs = {motion.position(case, *slot).x for slot in slots}
+    xs |= {motion.start_position(case, k).x for k in range(len(case.cranes))}
+    return sorted(xs | {motion.truck_start(case, m) for m in range(len(case.trucks))})
+
+
 class Job(NamedTuple):
     """A move, and the variable that is 1 if it is made."""
 

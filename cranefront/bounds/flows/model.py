@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cranefront.bounds.flows import lines
-from cranefront.bounds.flows.data import MAX_GROUPS, Data, Job
+from cranefront.bounds.flows.data import MAX_GROUPS, Data, Job, rail_places
 from cranefront.bounds.flows.tours import tours_apply, truck_tours
 from cranefront.bounds.workload import workload_of
 from cranefront.milp.rows import Model, Row, add_family
@@ -21,7 +21,7 @@ from cranefront.problem.case import Case
 from cranefront.problem.limits import POSITION_NOISE
 
 
-def build_relaxation(case: Case, *, with_tours: bool = True) -> Model:
+def build_relaxation(case: Case, *, with_tours: bool = True, with_ways: bool = False) -> Model:
     model = pyo.ConcreteModel(name="relaxation")
     data = _add_ways(model, case)
     cranes, stretches = range(len(case.cranes)), range(len(data.xs) - 1)
@@ -40,6 +40,8 @@ def build_relaxation(case: Case, *, with_tours: bool = True) -> Model:
     families += [crane_time, truck_time, shared_room, workload]
     if with_tours and tours_apply(data):
         families.append(truck_tours)
+    if with_ways:
+        families.append(whole_ways)
     for family in families:
         add_family(model, family, data)
     return model
@@ -61,14 +63,13 @@ def _add_ways(model: Model, case: Case) -> Data:
             picks[i].append(model.does[i, kind, k])
     places = [motion.start_position(case, k) for k in range(len(case.cranes))]
     places += [place for move in moves.values() for place in (move.first, move.last)]
-    xs = {x for x, _ in places} | {motion.truck_start(case, m) for m in range(len(case.trucks))}
     relayed = {i: sum(options) for i, options in picks.items()}
     rates = [truck.power / truck.speed_loaded for truck in case.trucks if relayed]
     groups = [part.tolist() for part in np.array_split(np.argsort(rates), MAX_GROUPS) if len(part)]
     model.hauls = pyo.Var(range(len(groups)), list(relayed), bounds=(0, 1))
     hauled = [{i: model.hauls[n, i] for i in relayed} for n in range(len(groups))]
     ys = sorted({y for _, y in places})
-    return Data(case, jobs, sorted(xs), ys, workload_of(case), relayed, groups, hauled)
+    return Data(case, jobs, rail_places(case), ys, workload_of(case), relayed, groups, hauled)
 
 
 def one_way(model: Model, data: Data) -> Iterator[Row]:
@@ -83,6 +84,18 @@ def one_way(model: Model, data: Data) -> Iterator[Row]:
         if i in data.relayed:
             yield (i, 0, "released"), sum(made[i, "release"]) == data.relayed[i]
             yield (i, 0, "hauled"), sum(group[i] for group in data.hauled) == data.relayed[i]
+
+
+def whole_ways(model: Model, data: Data) -> Iterator[Row]:
+    """A variable for each way, which says who picks for whom. A move is made if a way has it."""
+    case, having = data.case, defaultdict(list)
+    ways = [(i, way) for i in range(len(case.containers)) for way in motion.ways_of(case, i)]
+    model.goes = pyo.Var([(i, way.first_crane, way.last_crane) for i, way in ways], bounds=(0, 1))
+    for (i, way), goes in zip(ways, model.goes.values(), strict=True):
+        for move in motion.moves_of(case, i, way):
+            having[i, move.kind, move.crane].append(goes)
+    for index, options in having.items():
+        yield index, model.does[index] == sum(options)
 
 
 def crane_time(model: Model, data: Data) -> Iterator[Row]:

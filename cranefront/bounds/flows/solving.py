@@ -1,5 +1,6 @@
 """Planes from the flows: each is a sum of the model's rows, with the solver's duals as factors."""
 
+import copy
 import heapq
 from typing import NamedTuple
 
@@ -25,24 +26,34 @@ class _Branch(NamedTuple):
 class Flows:
     """The model in units of its own, so that the case's units make no difference to the solver."""
 
-    def __init__(self, case: Case, *, with_tours: bool) -> None:
-        model = build_relaxation(case, with_tours=with_tours)
+    def __init__(self, case: Case, *, with_tours: bool, with_ways: bool = False) -> None:
+        self.model = model = build_relaxation(case, with_tours=with_tours, with_ways=with_ways)
         matrix = Matrix(model)
-        self._objectives = matrix.columns([model.Cmax, model.T, model.W])
-        is_count = ~np.isin(np.arange(len(matrix.variables)), self._objectives)
+        self.columns = matrix.columns
+        self.objectives = matrix.columns([model.Cmax, model.T, model.W])
+        is_count = ~np.isin(np.arange(len(matrix.variables)), self.objectives)
         largest = abs(matrix.rows[:, is_count]).max(axis=1).toarray()
-        units = (largest[:, None] * (matrix.rows[:, self._objectives].toarray() != 0)).max(axis=0)
-        self._units, scale = np.where(units > 0, units, 1.0), np.ones(len(is_count))
-        scale[self._objectives] = self._units
+        units = (largest[:, None] * (matrix.rows[:, self.objectives].toarray() != 0)).max(axis=0)
+        self.units, scale = np.where(units > 0, units, 1.0), np.ones(len(is_count))
+        scale[self.objectives] = self.units
         rows = matrix.rows @ sparse.diags_array(scale)
         sizes = abs(rows).max(axis=1).toarray()
         sizes[sizes == 0] = 1
-        self._rows = sparse.csr_array(sparse.diags_array(1 / sizes) @ rows)
-        self._row_lower, self._row_upper = matrix.row_lower / sizes, matrix.row_upper / sizes
+        self.rows = sparse.csr_array(sparse.diags_array(1 / sizes) @ rows)
+        self.row_lower, self.row_upper = matrix.row_lower / sizes, matrix.row_upper / sizes
         self._lower, self._upper = matrix.lower, matrix.upper
         self._binaries = np.flatnonzero(matrix.is_integer)
         # No schedule crosses a stretch, or ends at a place, more often than this.
         self._most = is_count * np.minimum(matrix.upper, len(case.containers) + len(case.trucks))
+
+    def with_cuts(self, cuts: list[Floats]) -> "Flows":
+        """A copy with more rows that every schedule meets: coefficients, and last their floor."""
+        other, rows = copy.copy(self), np.reshape(cuts, (-1, self.rows.shape[1] + 1))
+        rows /= np.abs(rows).max(axis=1, initial=1e-9)[:, None]
+        other.rows = sparse.vstack([self.rows, sparse.csr_array(rows[:, :-1])], "csr")
+        other.row_lower = np.append(self.row_lower, rows[:, -1])
+        other.row_upper = np.append(self.row_upper, np.full(len(rows), np.inf))
+        return other
 
     def tangent(self, point: Floats, watch: Watch) -> Plane | None:
         """Minimise r with f ≤ r · point: the plane touches there. Zeros leave objectives out."""
@@ -50,9 +61,9 @@ class Flows:
             return None
         highs, ratio = self._load(), len(self._lower)
         highs.addCol(1, 0, np.inf, 0, [], [])
-        shares = (point / self._units / (point / self._units).max()).clip(min=1e-6)
+        shares = (point / self.units / (point / self.units).max()).clip(min=1e-6)
         for j in np.flatnonzero(point):
-            highs.addRow(-np.inf, 0, 2, [self._objectives[j], ratio], [1, -shares[j]])
+            highs.addRow(-np.inf, 0, 2, [self.objectives[j], ratio], [1, -shares[j]])
         if not by_interior_points(highs, watch):  # several times the simplex's speed here
             return None
         return plane_of(*self._sum_of_rows(_duals(highs), point > 0))
@@ -62,7 +73,7 @@ class Flows:
         if watch.should_stop():
             return None
         highs, axis = self._load(), np.arange(3) == objective
-        highs.changeColCost(self._objectives[objective], 1)
+        highs.changeColCost(self.objectives[objective], 1)
         columns = self._binaries.astype(np.int32)
 
         def branch(fixed: tuple[tuple[int, int], ...], floor: float) -> _Branch:
@@ -89,7 +100,7 @@ class Flows:
     def _load(self) -> highspy.Highs:
         highs = new_highs()
         highs.addVars(len(self._lower), self._lower, self._upper)
-        add_rows(highs, self._row_lower, self._row_upper, self._rows)
+        add_rows(highs, self.row_lower, self.row_upper, self.rows)
         return highs
 
     def _sum_of_rows(
@@ -97,15 +108,15 @@ class Flows:
     ) -> tuple[Floats, float]:
         """Weights and a level that hold for any duals: every count takes its worst value."""
         lower, most = limits or (self._lower, self._most)
-        duals = duals[: len(self._row_lower)]
-        sides = np.where(duals > 0, self._row_lower, self._row_upper)
-        left_out = self._rows[:, np.array(self._objectives)[~in_use]].count_nonzero(axis=1) > 0
+        duals = duals[: len(self.row_lower)]
+        sides = np.where(duals > 0, self.row_lower, self.row_upper)
+        left_out = self.rows[:, np.array(self.objectives)[~in_use]].count_nonzero(axis=1) > 0
         duals[np.isinf(sides) | left_out] = sides[np.isinf(sides)] = 0
-        factors = duals @ self._rows
+        factors = duals @ self.rows
         level = (duals * sides).sum() - np.maximum(factors * lower, factors * most).sum()
-        sizes = np.abs(duals * sides).sum() + ((np.abs(duals) @ abs(self._rows)) * most).sum()
+        sizes = np.abs(duals * sides).sum() + ((np.abs(duals) @ abs(self.rows)) * most).sum()
         rounding = 1e-13 * sizes
-        return factors[self._objectives].clip(min=0) / self._units, float(level - rounding)
+        return factors[self.objectives].clip(min=0) / self.units, float(level - rounding)
 
 
 def _duals(highs: highspy.Highs) -> Floats:

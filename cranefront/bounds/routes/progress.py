@@ -14,6 +14,7 @@ from cranefront.bounds.routes.rows import Prices, Proof, Rows
 from cranefront.bounds.routes.subtours import Subtour
 from cranefront.plumbing.arrays import Floats
 from cranefront.problem.bounds import Plane
+from cranefront.problem.objectives import as_rows
 
 _Size = Annotated[FiniteFloat, Field(ge=0)]
 _Index = Annotated[int, Field(ge=0)]
@@ -44,6 +45,18 @@ class _Saved(BaseModel):
     units: tuple[_Size, _Size, _Size]
     cuts: list[tuple[_Index, _Index, str]]  # the nodes as the bits of a hexadecimal number
     aims: list[_SavedDirection]  # the directions, under the key of the first release
+
+
+class _SavedGrid(BaseModel):
+    cut_points: list[tuple[_Size, _Size, _Size]]
+
+
+def cut_points(saved: Mapping[str, Any] | None) -> Floats:
+    """The points at which the grid has found its cuts. Only their planes are kept."""
+    try:
+        return as_rows(_SavedGrid.model_validate(saved).cut_points)
+    except ValidationError:
+        return as_rows()
 
 
 def saved_form(directions: list[Direction], rows: Rows) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from cranefront.bounds.routes.directions import Direction
 from cranefront.bounds.routes.joint import has_spine
 from cranefront.bounds.routes.links import LinkRelaxation
 from cranefront.bounds.routes.network import Network
-from cranefront.bounds.routes.progress import Offer, Relaxed, restored, saved_form
+from cranefront.bounds.routes.progress import Offer, Relaxed, cut_points, restored, saved_form
 from cranefront.bounds.routes.rows import Proof, Rows
 from cranefront.bounds.routes.spine import SpineRelaxation
 from cranefront.plumbing.arrays import Floats
@@ -64,6 +64,7 @@ class _Turns:
         self, case: Case, rows: Rows, directions: list[Direction], earlier: Relaxed, watch: Watch
     ) -> None:
         self._case, self._rows, self._watch = case, rows, watch
+        self._of_grid = {"cut_points": cut_points(earlier.progress).tolist()}
         self._planes, self._count = list(earlier.planes), len(directions)
         # With the least empty travel the trucks hardly bind, and links are far quicker.
         self._by_spine = [has_spine(case) and bool(d.point[[0, 2]].any()) for d in directions]
@@ -94,7 +95,7 @@ class _Turns:
     def _result(self) -> Relaxed:
         with self._lock:
             planes, directions = tuple(self._planes), self._directions[: self._count]
-        return Relaxed(planes, saved_form(directions, self._rows))
+        return Relaxed(planes, saved_form(directions, self._rows) | self._of_grid)
 
     def _work(self) -> None:
         watch = self._watch
