@@ -100,21 +100,23 @@ class _Proof:
         """Find every efficient schedule that the points do not match within the resolution.
 
         New points count without that margin, so the result does not depend on the parts' order.
+        With relaxed trucks they need it, to account for the slightly better lists they came from.
         """
         case = self.request.case
         if self.round is None or not self.parts:
             self.round, self.parts = self._next_resolution(), [whole(len(case.containers))]
         resolution, earlier, known = self.round, self._corners(self.round), set(self.points)
+        margin = resolution if self.engine.relaxes_trucks else VALUE_NOISE
 
         def corners() -> Floats:
             new = values_of(point for point in self.points if point not in known)
-            return np.vstack([earlier, new / (1 + VALUE_NOISE)])
+            return np.vstack([earlier, new / (1 + margin)])
 
         if self.cluster is None:
-            results = self._exhaust_each(corners)
+            results = self._exhaust_each(corners, margin)
         else:
             self.parts = spread(self.parts, 2 * self.cluster.threads(), case, self.points)
-            results = self.cluster.exhaust_each(self.parts, corners)
+            results = self.cluster.exhaust_each(self.parts, corners, margin)
         doing = f"proving {max(resolution, self.request.resolution):g}"
         self._report(doing)
         self.saver.save_if_due()
@@ -149,7 +151,7 @@ class _Proof:
                 return
         self._report("trying a proof with a small table")
         part = whole(len(self.request.case.containers))
-        finds = self.engine.exhaust(self._corners(self.goal), part, room)
+        finds = self.engine.exhaust(self._corners(self.goal), part, self.goal, room)
         self._take(finds)
         if finds.is_exhaustive:
             self._note_proof(self.goal, self._corners(self.goal))
@@ -173,9 +175,11 @@ class _Proof:
                 self._note_proof(resolution, self._corners(resolution))
             self.saver.save_if_due()
 
-    def _exhaust_each(self, corners: Callable[[], Floats]) -> Iterator[tuple[Part, Finds]]:
+    def _exhaust_each(
+        self, corners: Callable[[], Floats], margin: float
+    ) -> Iterator[tuple[Part, Finds]]:
         while self.parts:
-            yield self.parts[-1], self.engine.exhaust(corners(), self.parts[-1])
+            yield self.parts[-1], self.engine.exhaust(corners(), self.parts[-1], margin)
 
     def _next_resolution(self) -> float:
         watch = self.request.watch

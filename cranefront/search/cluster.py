@@ -38,7 +38,7 @@ class Cluster:
             return max(sum(self._client.nthreads().values()), 1)
 
     def exhaust_each(
-        self, parts: list[Part], corners: Callable[[], Floats]
+        self, parts: list[Part], corners: Callable[[], Floats], margin: float
     ) -> Iterator[tuple[Part, Finds]]:
         """Until the caller has emptied `parts`. They go out late, to know the newest points."""
         running: dict[Any, Part] = {}
@@ -51,7 +51,7 @@ class Cluster:
             waiting = [part for part in reversed(parts) if part not in running.values()]
             for part in waiting[: max(self.threads() - len(running), 0)]:
                 # Dask would take a tuple among the arguments apart, but leaves a partial alone.
-                task = partial(_exhaust, self._job, corners(), part)
+                task = partial(_exhaust, self._job, corners(), part, margin)
                 running[future := self._client.submit(task, pure=False)] = part
                 future.add_done_callback(done.put)
             with suppress(Empty):
@@ -70,7 +70,7 @@ _engines: dict[str, Engine] = {}
 _building = threading.Lock()
 
 
-def _exhaust(job: _Job, corners: Floats, part: Part) -> Finds:
+def _exhaust(job: _Job, corners: Floats, part: Part, margin: float) -> Finds:
     with _building:
         if job.name not in _engines:
             _engines.clear()
@@ -78,7 +78,7 @@ def _exhaust(job: _Job, corners: Floats, part: Part) -> Finds:
             engine.choose_directions(job.rough_front)
             engine.compute_table()
         engine = _engines[job.name].for_another_thread()
-    return engine.exhaust(corners, part)
+    return engine.exhaust(corners, part, margin)
 
 
 def _forget(name: str) -> None:

@@ -26,8 +26,9 @@ def signature(problem: Problem, labels: Labels, index: int) -> int:
         mixed = (mixed * 1_000_003 + int(labels.active[index, crane]["move"])) & 0xFFFFFFFFFF
     for truck in range(labels.trucks.shape[1]):
         state = labels.trucks[index, truck]
-        cargo = int(state["move"]) + 1 if is_loaded(problem, state) else 0
-        mixed = (mixed * 1_000_003 + cargo) & 0xFFFFFFFFFF
+        if is_loaded(problem, state):  # a sum, so that twins may change places
+            cargo = (int(state["move"]) * 67 + problem.trucks[truck]["model"] + 1) * 40_503
+            mixed += cargo * (cargo >> 9 & 0xFFFFF)
     return mixed ^ mixed >> 17
 
 
@@ -56,27 +57,41 @@ def dominates(problem: Problem, labels: Labels, a: int, b: int, begun: int) -> b
 def _trucks_can_follow(
     problem: Problem, labels: Labels, a: int, b: int, begun: int, spare_energy: float
 ) -> bool:
-    """An empty truck of a's may first drive to where b has it."""
-    picks_remain = begun != (1 << len(problem.needs)) - 1
+    """Each truck of b's gets one of the same model in a, the nearest that is left."""
+    picks_remain, taken = begun != (1 << len(problem.needs)) - 1, 0
     for truck in range(labels.trucks.shape[1]):
-        own, other, vehicle = (
-            labels.trucks[a, truck],
-            labels.trucks[b, truck],
-            problem.trucks[truck],
-        )
-        deadline = other["free"] * (1 + TIME_NOISE)
-        if is_loaded(problem, own) or is_loaded(problem, other):
-            if own["move"] != other["move"] or own["free"] > deadline:
-                return False
-        elif picks_remain:
-            drive = abs(parked_x(problem, labels, a, truck) - parked_x(problem, labels, b, truck))
-            spare_energy -= drive * vehicle["empty_energy"]
-            is_late = own["free"] + drive * vehicle["empty_pace"] > deadline
-            if is_late and own["free"] + vehicle["longest_approach"] > _next_drop(
-                problem, labels, b
-            ):
-                return False
+        twin, chosen, shortest = truck, NONE, np.inf
+        while True:
+            if not taken & problem.trucks[twin]["bit"]:
+                drive = _drive_to_follow(problem, labels, a, twin, b, truck, picks_remain)
+                if drive < shortest:
+                    chosen, shortest = twin, drive
+            twin = problem.trucks[twin]["next_twin"]
+            if twin == truck or shortest == 0:
+                break
+        if chosen == NONE:
+            return False
+        taken |= problem.trucks[chosen]["bit"]
+        spare_energy -= shortest * problem.trucks[truck]["empty_energy"]
     return spare_energy >= 0
+
+
+@inline
+def _drive_to_follow(
+    problem: Problem, labels: Labels, a: int, twin: int, b: int, truck: int, picks_remain: bool
+) -> float:
+    """The metres from a's `twin` to b's `truck`. Infinite if it cannot do that one's work."""
+    own, other, vehicle = labels.trucks[a, twin], labels.trucks[b, truck], problem.trucks[twin]
+    deadline = other["free"] * (1 + TIME_NOISE)
+    if is_loaded(problem, own) or is_loaded(problem, other):
+        return 0.0 if own["move"] == other["move"] and own["free"] <= deadline else np.inf
+    if not picks_remain:
+        return 0.0
+    drive = abs(parked_x(problem, labels, a, twin) - parked_x(problem, labels, b, truck))
+    is_late = own["free"] + drive * vehicle["empty_pace"] > deadline
+    if is_late and own["free"] + vehicle["longest_approach"] > _next_drop(problem, labels, b):
+        return np.inf
+    return drive
 
 
 @inline

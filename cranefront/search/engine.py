@@ -13,13 +13,13 @@ from cranefront.plumbing.watch import Watch
 from cranefront.problem.bounds import Plane
 from cranefront.problem.case import Case
 from cranefront.problem.checker import check_schedule
-from cranefront.problem.front import non_dominated_rows
+from cranefront.problem.front import non_dominated_rows, values_of
 from cranefront.problem.limits import VALUE_NOISE
 from cranefront.problem.motion import KINDS
 from cranefront.problem.objectives import Objective, columns_of
 from cranefront.problem.replay import schedule_of_steps
 from cranefront.problem.schedule import Operation, Schedule
-from cranefront.problem.tables import DIRECT, STEP, Records, tables_of
+from cranefront.problem.tables import DIRECT, RELEASE, STEP, Records, tables_of
 from cranefront.problem.zones import split, whole_space
 from cranefront.search.applicability import table_plans
 from cranefront.search.completion_bounds import compute_blocks, new_scratch
@@ -35,8 +35,10 @@ from cranefront.search.moves import (
     may_yield_in_a_circle,
     problem_of,
     time_step,
+    with_best_trucks,
+    with_ways_of,
 )
-from cranefront.search.parts import Part, whole
+from cranefront.search.parts import Part, in_order, whole
 from cranefront.search.quay import quay_of
 from cranefront.search.sweep import Sweeper, SweepResult, TooLarge
 from cranefront.search.table_layout import layout_of
@@ -46,6 +48,7 @@ from cranefront.search.zone_levels import ROUNDING, UNDERFLOW, levels_of
 LAYER_BYTES = 700 * 2**20  # A sweep keeps two layers. A part that needs more is split.
 CELLS_PER_SLICE, ORDERS_PER_SLICE = 400_000, 5_000
 BOTTLENECK_SIZES = (8, 12, 16)
+MANY_TRUCKS, TRUCKS_WIDTH = 3, 128
 
 
 class Finds(NamedTuple):
@@ -65,7 +68,10 @@ class Engine:
         self._with_interference = self._exhaustive = problem_of(case, objectives)
         if may_yield_in_a_circle(case, objectives):
             self._exhaustive = problem_of(case, objectives, yields=False)
-        self.plans = table_plans(case, objectives)
+        self.plans, trucks = table_plans(case, objectives), self._exhaustive.trucks
+        self.relaxes_trucks = (
+            self._exhaustive.yields and len(trucks) >= MANY_TRUCKS and bool(trucks["model"].any())
+        )
         self._time_step = time_step(self._with_interference)
         self._table, self.sweeper = no_table(), Sweeper(workers, watch)
         self.choose_directions(np.empty((0, 3)))
@@ -119,28 +125,25 @@ class Engine:
 
     def beam_search(self, corners: Floats, width: int) -> Finds:
         """A sweep that follows only the most promising labels."""
-        bounding = self._bounding(self._with_interference, corners)
-        if bounding is None:
-            return Finds(is_exhaustive=True)
-        result = self.sweeper.sweep(bounding, whole(len(self.case.containers)), 2**31, width=width)
-        is_exhaustive = result.is_exhaustive and self._exhaustive.yields
-        return Finds(self._replayed(result), is_exhaustive, result.labels)
+        part = whole(len(self.case.containers))
+        finds = self._sweep(self._with_interference, corners, part, 2**31, VALUE_NOISE, width)
+        return finds._replace(is_exhaustive=finds.is_exhaustive and self._exhaustive.yields)
 
-    def exhaust(self, corners: Floats, part: Part, room: int = 2**31) -> Finds:
-        """`room` limits the labels of a layer, as the memory does."""
-        bounding = self._bounding(self._exhaustive, corners)
-        if bounding is None:
-            return Finds(is_exhaustive=True)
+    def exhaust(
+        self, corners: Floats, part: Part, margin: float = VALUE_NOISE, room: int = 2**31
+    ) -> Finds:
+        """margin: the resolution within which the finds may match the rest, if `relaxes_trucks`.
+
+        room: for the labels of a layer, if that is less than the memory allows.
+        """
         root = root_label(self._exhaustive, self.sweeper.spare_slots)
-        fitting = min(LAYER_BYTES, memory_bytes() // 8) // sum(array.nbytes for array in root)
+        is_cut_to_size = any(len(plan.classes) < len(part.first) for plan in self.plans[-1:])
+        layer_bytes = min(LAYER_BYTES // (2 if is_cut_to_size else 1), memory_bytes() // 8)
+        room = min(room, layer_bytes // sum(array.nbytes for array in root))
         try:
-            result = self.sweeper.sweep(bounding, part, min(room, fitting))
+            return self._sweep(self._exhaustive, corners, part, room, margin, None)
         except TooLarge as error:
             return Finds(halves=error.halves)
-        found = (
-            self._replayed(result) if self._exhaustive.yields else self._resolved(result, bounding)
-        )
-        return Finds(found, True, result.labels)
 
     def has_bottleneck(self, corners: Floats, width: int) -> bool:
         """Whether the tasks of a few neighbouring bays alone rule out all that is open."""
@@ -161,16 +164,54 @@ class Engine:
                     return True
         return False
 
-    def _bounding(self, problem: Problem, corners: Floats) -> Bounding | None:
-        """None if the corners leave nothing open."""
+    def _sweep(
+        self,
+        problem: Problem,
+        corners: Floats,
+        part: Part,
+        room: int,
+        margin: float,
+        width: int | None,
+    ) -> Finds:
+        """Unequal trucks are told apart only in zones that equal ones can reach (Lemma S10a)."""
+        finds, bounding = Finds(is_exhaustive=True), self._bounding(problem, corners)
+        if bounding is not None and self.relaxes_trucks:
+            relaxed = bounding._replace(problem=with_best_trucks(problem))
+            result = self.sweeper.sweep(relaxed, part, room, width=width)
+            rows = non_dominated_rows(result.values, self.objectives)
+            found = tuple(s for row in rows for s in self._with_trucks(result.steps[row], bounding))
+            finds = Finds(found, result.is_exhaustive, result.labels)
+            corners = np.vstack([corners, values_of(found) / (1 + margin)])
+            bounding = self._bounding(problem, corners, holding=result.values)
+        if bounding is None:
+            return finds
+        result = self.sweeper.sweep(bounding, part, room, width=width)
+        found = self._replayed(result) if problem.yields else self._resolved(result, bounding)
+        is_exhaustive = finds.is_exhaustive and result.is_exhaustive
+        return Finds(finds.schedules + found, is_exhaustive, finds.labels + result.labels)
+
+    def _with_trucks(self, traces: Records, bounding: Bounding) -> tuple[Schedule, ...]:
+        """Schedules in the zones that have the ways of this list, and begin in its order."""
+        listed = traces["move"][traces["move"] != NONE]
+        moves = bounding.problem.moves[listed]
+        part = in_order(moves["container"][moves["kind"] != RELEASE])
+        narrowed = bounding._replace(problem=with_ways_of(bounding.problem, listed))
+        return self._replayed(self.sweeper.sweep(narrowed, part, 2**31, width=TRUCKS_WIDTH))
+
+    def _bounding(
+        self, problem: Problem, corners: Floats, holding: Floats | None = None
+    ) -> Bounding | None:
+        """None if the corners leave nothing open, or no zone that holds one of these vectors."""
         zones, columns = whole_space(), columns_of(self.objectives)
         for corner in corners:
             zones = split(zones, corner, columns)
-        if not len(zones):
-            return None
         if self._time_step:  # then the next better makespan is a whole step less
             below = (np.ceil(zones[:, 0] / self._time_step) - 0.999) * self._time_step
             zones[:, 0] = np.minimum(zones[:, 0], below)
+        if holding is not None:
+            zones = zones[[(holding < zone).all(axis=1).any() for zone in zones]]
+        if not len(zones):
+            return None
         far = corners.max(axis=0, initial=0.0) + 4 * self._scales
         open_zones = levels_of(zones, self._directions, far, problem.origin)
         quay, room = quay_of(self.case, problem), np.zeros((1, LANES), np.float32)

@@ -18,8 +18,10 @@ NONE = -1
 MOVE = record("duration energy earliest latest lift drop x last_x haul", "container kind crane")
 LINK = record("seconds empty_travel energy")
 GANTRY = record("empty_travel energy")
-# Seconds and energy for one metre. `longest_approach` is in seconds.
-TRUCK = record("x loaded_pace empty_pace loaded_energy empty_energy longest_approach")
+# Seconds and energy for one metre. `longest_approach` is in seconds. Trucks of one `model` differ
+# only in where they start, and the `next_twin` is another of them, in a circle.
+RATES = ("loaded_pace", "empty_pace", "loaded_energy", "empty_energy")
+TRUCK = record(f"x {' '.join(RATES)} longest_approach", "model next_twin bit")
 
 
 class Problem(NamedTuple):
@@ -84,11 +86,26 @@ def problem_of(
         implied_after=_implied_after(lag),
         needs=needs,
         due=sum(1 << j for j, box in enumerate(case.containers) if box.deadline is not None),
-        trucks=trucks,
+        trucks=_with_twins(trucks),
         gantries=gantries,
         safety=float(case.yard.safety_distance),
         yields=yields,
         origin=float(records["earliest"][: len(real)].min()),
+    )
+
+
+def with_best_trucks(problem: Problem) -> Problem:
+    """A relaxation in which all trucks are twins: as fast and as frugal as any of them."""
+    trucks = problem.trucks.copy()
+    for name in RATES:
+        trucks[name] = trucks[name].min()
+    return problem._replace(trucks=_with_twins(trucks))
+
+
+def with_ways_of(problem: Problem, moves: Indices) -> Problem:
+    """A restriction to these moves."""
+    return problem._replace(
+        move_at=np.where(np.isin(problem.move_at, moves), problem.move_at, NONE)
     )
 
 
@@ -179,7 +196,26 @@ def _trucks(case: Case, moves: Records) -> Records:
         x = motion.truck_start(case, m)
         loaded, empty = 1 / truck.speed_loaded, 1 / truck.speed_empty
         span = np.ptp([x, *moves["x"][moves["kind"] != DIRECT]])
-        trucks[m] = (x, loaded, empty, loaded * truck.power, empty * truck.power, span * empty)
+        trucks[m] = (
+            x,
+            loaded,
+            empty,
+            loaded * truck.power,
+            empty * truck.power,
+            span * empty,
+            m,
+            m,
+            0,
+        )
+    return trucks
+
+
+def _with_twins(trucks: Records) -> Records:
+    rates = trucks[list(RATES)].tolist()[:MAX_CONTAINERS]  # as many as an integer has bits
+    for m, own in enumerate(rates):
+        twins = [other for other, theirs in enumerate(rates) if theirs == own]
+        following = twins[(twins.index(m) + 1) % len(twins)]
+        trucks[["model", "next_twin", "bit"]][m] = twins[0], following, 1 << m
     return trucks
 
 

@@ -41,6 +41,11 @@ def whole(containers: int) -> Part:
     return Part((1,) * containers, (containers,) * containers)
 
 
+def in_order(containers: Indices) -> Part:
+    ranks = tuple((1 + np.argsort(containers)).tolist())
+    return Part(ranks, ranks)
+
+
 def spread(parts: list[Part], count: int, case: Case, points: Sequence[Schedule]) -> list[Part]:
     """Split parts until there are so many, judging their sizes by how known schedules begin."""
     rank, index = len(case.containers) // 2, case.indices()[0]

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+import cranefront as cf
 from cranefront.problem.tables import DIRECT, NO_TRUCK, PICK, RELEASE
 from cranefront.search.dominance import dominates
 from cranefront.search.labels import (
@@ -18,7 +19,7 @@ from cranefront.search.labels import (
 )
 from cranefront.search.moves import NONE, problem_of
 from tests.search.odd_cases import odd_case
-from tests.support import yard
+from tests.support import yard, yard_data
 
 
 def random_list(problem, rng):
@@ -87,6 +88,20 @@ def test_a_dominating_label_follows_any_completion():
                 rivals += [rival] * is_dominating(problem, rival, label, step[2])
         compared += len(rivals)
     assert compared > 200
+
+
+def test_only_twins_stand_in_for_each_other_and_each_for_one():
+    data = yard_data([((20, 3), (5, 3)), ((20, 2), (5, 2))], trucks=[20, 20, 20])
+    data["trucks"][2]["speed_loaded"] *= 2
+    problem = problem_of(cf.Case.model_validate(data))
+    on_truck = [root_label(problem, 2) for _ in range(3)]
+    for truck, label in enumerate(on_truck):
+        extend(problem, label, problem.move_at[0, PICK, 1], truck, 0b01)
+    assert is_dominating(problem, on_truck[0], on_truck[1], 0b01)
+    assert not is_dominating(problem, on_truck[2], on_truck[1], 0b01)  # its fast truck is taken
+    rival = Labels._make(array.copy() for array in on_truck[2])
+    rival.trucks["free"][0, 1] = 1e6
+    assert not is_dominating(problem, rival, on_truck[2], 0b01)
 
 
 @pytest.mark.parametrize("change", ["later", "elsewhere"])

@@ -70,6 +70,17 @@ def test_tables_over_classes_lose_no_point(monkeypatch):
             assert_hidden_points_are_found(case, objectives, seed, coarse=True)
 
 
+@pytest.mark.parametrize("models", [(0, 1, 2), (0, 1, 0), (0, 0)])
+def test_twins_and_relaxed_trucks_lose_no_point(models):
+    """Slow trucks, so that it matters which one goes."""
+    for seed in range(8):
+        data = cf.generate_case(3 + (len(models) == 2), trucks=len(models), seed=seed).to_dict()
+        rates = np.random.default_rng(seed).uniform([0.5, 0.5, 10], [4, 4, 300], (3, 3))
+        for truck, model in zip(data["trucks"], models, strict=True):
+            truck.update(zip(["speed_loaded", "speed_empty", "power"], rates[model], strict=True))
+        assert_hidden_points_are_found(cf.Case.model_validate(data), SUBSETS[seed], seed)
+
+
 def test_the_bounds_for_a_quay_lose_no_point(monkeypatch):
     monkeypatch.setattr(engine, "BOTTLENECK_SIZES", (2, 3))
     for seed in range(120):

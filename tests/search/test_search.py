@@ -117,6 +117,14 @@ def test_any_of_several_tables_may_end_a_proof(long_proof, monkeypatch, column, 
     assert front.values[0, column] == pytest.approx(least, rel=1e-6)
 
 
+@pytest.mark.parametrize("resolution", [1e-4, 0.03])
+def test_rounds_with_relaxed_trucks_keep_their_guarantee(long_proof, resolution):
+    case = cf.generate_case(4, preset="terminal", trucks=3)
+    front, exact = search_front(ProofRequest(case, resolution=resolution)), enumerate_front(case)
+    assert front.status == "complete" and bounds_hold(front.bounds, exact)
+    assert matches(front.values, exact, resolution)
+
+
 def test_progress_shows_the_resolution_proven(long_proof):
     messages = []
     cf.exact_front("paper-5", progress=lambda message, _: messages.append(message))
