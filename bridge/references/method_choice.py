@@ -49,7 +49,7 @@ _CP_CONTAINERS = {  # by whether there is one objective alone, and whether handl
     (True, False): (10, 15, 20, 30),
     (True, True): (10, 12, 15, 24),
     (False, False): (5, 9, 13, 18),
-    (False, True): (5, 8, 11, 16),
+    (False, True): (5, 9, 13, 16),
 }
 _SMALLEST = Size(9**3, 4)  # The MILP proves these before the search is compiled.
 
@@ -102,11 +102,23 @@ def fastest_method(case: Case, objectives: tuple[Objective, ...]) -> str:
         return "search"
     if len(case.cranes) > 2:
         return "cp" if case.trucks or may_yield_in_a_circle(case, objectives) else "search"
-    if len(case.cranes) == 1 or _has_heavy_handling(case):
+    if len(case.cranes) == 1:
         return "search"
+    if _has_heavy_handling(case):
+        is_for_routes = len(case.trucks) > 2 and len(objectives) > 1 and not case.is_charged
+        return "cp" if is_for_routes and len(case.containers) <= 13 else "search"
     # For a least makespan, a table of gigabytes takes longer than CP's whole proof.
     is_table_too_slow = objectives == ("makespan",) and full_plan(case).bytes > 2**31
     return "cp" if len(case.trucks) > 2 or is_table_too_slow else "search"
+
+
+def cp_engines(case: Case, objectives: tuple[Objective, ...]) -> tuple[str, str]:
+    """The likely winner first. Routes' bounds see the cranes' load, but little of any waiting."""
+    has_waits = case.has_deadlines or any(box.ready for box in case.containers)
+    is_waiting_all = objectives == ("makespan",) and not _has_heavy_handling(case)
+    if has_waits or is_waiting_all or objectives == ("empty_travel",):
+        return "clauses", "routes"
+    return "routes", "clauses"
 
 
 def exact_method_for(case: Case, objectives: tuple[Objective, ...] = OBJECTIVES) -> str | None:

@@ -12,6 +12,7 @@ from cranefront.bridge.references.infeasibility import infeasibility, require_no
 from cranefront.bridge.references.method_choice import (
     METHODS,
     MILP_CONTAINERS,
+    cp_engines,
     fastest_method,
     obstacle_of,
     prospect_of,
@@ -187,8 +188,9 @@ def _good_start(request: ProofRequest, method: str, seed: int) -> tuple[Schedule
     is_within = prospect_of(request.case, method, request.objectives).is_within
     if is_within("moments") and request.watch.remaining > 5:
         return ()
-    if method == "cp" and len(request.objectives) == 1 and is_within("a_minute"):
-        return ()  # what CP learns on its way down to the optimum pays for that way
+    is_learning = method == "cp" and cp_engines(request.case, request.objectives)[0] == "clauses"
+    if is_learning and len(request.objectives) == 1 and is_within("a_minute"):
+        return ()  # the clauses from the way down to the optimum pay for that way
     from cranefront.heuristic.improve.algorithm import improve_front
 
     count, watch = len(request.case.containers), request.watch
@@ -252,7 +254,7 @@ def _run(
     if method == "cp":
         from cranefront.cp.algorithm import cp_front
 
-        return cp_front(request, scheduler)
+        return cp_front(request, scheduler, engines=cp_engines(request.case, request.objectives))
     from cranefront.milp.exact.loop import milp_front
 
     return milp_front(request, **milp_options)

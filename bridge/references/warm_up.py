@@ -14,4 +14,5 @@ def compile_search() -> None:
 def compile_cp() -> None:
     from cranefront.cp.algorithm import cp_front
 
-    with_less_giving_way(cp_front(ProofRequest(read_case("paper-3"))))
+    for engine in ("routes", "clauses"):
+        with_less_giving_way(cp_front(ProofRequest(read_case("paper-3")), engines=(engine,)))

@@ -17,7 +17,7 @@ from cranefront.bridge.verification.trials.trial import (
     Trial,
     examine_each,
 )
-from cranefront.cp.algorithm import cp_front
+from cranefront.cp.algorithm import ENGINES, cp_front
 from cranefront.instances.varied import varied_case
 from cranefront.plumbing.errors import CranefrontError, InputError
 from cranefront.plumbing.files import require_writable, write_atomically
@@ -139,20 +139,21 @@ def _models_for(trial: Trial) -> tuple[str, ...]:
 def _other_methods(trial: Trial, truth: Front, watch: Watch) -> Answer:
     """The answer that is furthest from the search's."""
     answers = [milp_answer(trial, truth, watch, plain=m == "plain") for m in _models_for(trial)]
-    try:
-        front = cp_front(ProofRequest(trial.case, trial.objectives, watch=watch))
-    except CranefrontError as error:
-        raise NoAnswer(f"CP failed: {error}") from None
-    if front.status != "complete":
-        raise NoAnswer("CP was stopped")
-    return max(
-        [*answers, Answer(front.values)], key=lambda answer: Outcome(trial, truth, answer).distance
-    )
+    for engine in ENGINES:
+        try:
+            request = ProofRequest(trial.case, trial.objectives, watch=watch)
+            front = cp_front(request, engines=(engine,))
+        except CranefrontError as error:
+            raise NoAnswer(f"CP's {engine} failed: {error}") from None
+        if front.status != "complete":
+            raise NoAnswer("CP was stopped")
+        answers.append(Answer(front.values))
+    return max(answers, key=lambda answer: Outcome(trial, truth, answer).distance)
 
 
 def _key(trial: Trial) -> str:
     """Of the whole question, so that a record can never stand in for another case."""
-    question = json.dumps([trial.case.to_dict(), trial.objectives, *_models_for(trial), "cp"])
+    question = json.dumps([trial.case.to_dict(), trial.objectives, *_models_for(trial), *ENGINES])
     return hashlib.sha256(question.encode()).hexdigest()[:20]
 
 

@@ -1,12 +1,14 @@
-"""From a solution's discrete choices to their earliest-start schedule, without any rounding."""
+"""From the discrete choices to their earliest-start schedule, without any rounding."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
-from cranefront.cp.model.whole import Model
 from cranefront.problem import interference, motion, rules
+from cranefront.problem.case import Case
+from cranefront.problem.checker import check_schedule
 from cranefront.problem.motion import Move
-from cranefront.problem.schedule import Operation
+from cranefront.problem.schedule import Operation, Schedule
 
 Lag = tuple[Move | None, Move, float]  # from time 0 if there is no earlier move
 
@@ -15,58 +17,46 @@ Lag = tuple[Move | None, Move, float]  # from time 0 if there is no earlier move
 _CYCLE_NOISE = 2e-14
 
 
-class Selection:
-    """The ways, the trucks and all orders. `literals` are those of the solution that say so."""
+class Selection(NamedTuple):
+    case: Case
+    moves: list[Move]  # by container, a pick before its release
+    orders: list[tuple[Move, Move]]  # of all pairs that share a crane or interfere
+    loads: list[list[int]]  # each truck's containers, in turn
 
-    def __init__(self, model: Model, holds: Callable[[int], bool]) -> None:
-        stands, trucks = model.stands, model.trucks
-        self._case = stands.case
-        chosen = [candidate for candidate in stands.candidates if holds(candidate.chosen)]
-        self._move_at = {s: candidate.move for candidate in chosen for s in candidate.stands}
-        self._truck_of = {
-            i: m for i, row in enumerate(trucks.carries) for m, z in enumerate(row) if holds(z)
-        }
-        self._stand_order = [pair for pair, z in model.cranes.before.items() if holds(z)]
-        self._truck_order = [pair for pair, z in trucks.before.items() if holds(z)]
-        self.literals = [
-            *(candidate.chosen for candidate in chosen),
-            *(trucks.carries[i][m] for i, m in self._truck_of.items()),
-            *(model.cranes.before[pair] for pair in self._stand_order),
-            *(trucks.before[pair] for pair in self._truck_order),
-        ]
-
-    def operations(self) -> list[Operation] | None:
+    def schedule(self) -> Schedule | None:
         """None if the orders contradict each other, or a deadline is missed."""
-        case, moves = self._case, self._move_at.values()
+        case, moves = self.case, self.moves
         starts = _longest_paths(
             {move: rules.earliest_start(case, move) for move in moves},
             [*self._crane_lags(), *self._truck_lags(), *self._container_lags()],
         )
         if starts is None or any(starts[move] > rules.latest_start(case, move) for move in moves):
             return None
-        return [
+        truck_of = {i: case.trucks[m].id for m, loads in enumerate(self.loads) for i in loads}
+        operations = [
             Operation(
                 container=case.containers[move.container].id,
                 kind=move.kind,
                 crane=case.cranes[move.crane].id,
-                truck=None
-                if move.kind == "direct"
-                else case.trucks[self._truck_of[move.container]].id,
+                truck=truck_of.get(move.container),
                 start=start,
             )
             for move, start in starts.items()
         ]
+        return check_schedule(case, operations)
+
+    def _moves_of(self, container: int) -> list[Move]:
+        return [move for move in self.moves if move.container == container]
 
     def _crane_lags(self) -> Iterator[Lag]:
-        case = self._case
-        pairs = {(self._move_at[s], self._move_at[t]): None for s, t in self._stand_order}
+        case, pairs = self.case, dict.fromkeys(self.orders)
         for first, second in pairs:
             if first.crane == second.crane:
                 yield first, second, first.duration
             elif (lag := interference.lag(case, first, second)) is not None:
                 yield first, second, lag
         for k, crane in enumerate(case.cranes):
-            route = [move for move in dict.fromkeys(self._move_at.values()) if move.crane == k]
+            route = [move for move in self.moves if move.crane == k]
             route = sorted(route, key=lambda move: sum((other, move) in pairs for other in route))
             for move in route[:1]:
                 link = motion.empty_travel(crane, motion.start_position(case, k), move.first)
@@ -76,25 +66,22 @@ class Selection:
                 yield first, second, first.duration + link.seconds
 
     def _truck_lags(self) -> Iterator[Lag]:
-        for m, truck in enumerate(self._case.trucks):
-            loads = [i for i, carrier in self._truck_of.items() if carrier == m]
-            loads.sort(key=lambda i: sum(later == i for _, later in self._truck_order))
-            x, unloading = motion.truck_start(self._case, m), None
-            for i in loads:
-                pick, release = self._move_at[2 * i], self._move_at[2 * i + 1]
+        for m, truck in enumerate(self.case.trucks):
+            x, unloading = motion.truck_start(self.case, m), None
+            for pick, release in map(self._moves_of, self.loads[m]):
                 drive = motion.drive_seconds(truck, x, pick.last.x, loaded=False)
                 lift = 0.0 if unloading is None else unloading.lift
                 yield unloading, pick, lift + drive - (pick.duration - pick.drop)
                 haul = motion.drive_seconds(truck, pick.last.x, release.first.x, loaded=True)
                 yield pick, release, pick.duration + haul
-                if (lag := interference.lag(self._case, pick, release)) is not None:
+                if (lag := interference.lag(self.case, pick, release)) is not None:
                     yield pick, release, lag
                 x, unloading = release.first.x, release
 
     def _container_lags(self) -> Iterator[Lag]:
-        for j, earlier in enumerate(self._case.predecessors()):
-            for delivery in (self._move_at[2 * i + 1] for i in earlier):
-                yield delivery, self._move_at[2 * j], delivery.duration
+        for j, earlier in enumerate(self.case.predecessors()):
+            for delivery in (self._moves_of(i)[-1] for i in earlier):
+                yield delivery, self._moves_of(j)[0], delivery.duration
 
 
 def _longest_paths(earliest: dict[Move, float], lags: list[Lag]) -> dict[Move, float] | None:

@@ -1,9 +1,14 @@
-"""How many threads or processes to use."""
+"""How many threads or processes to use, and what they take turns with."""
 
 import os
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
 
 from cranefront.plumbing.arguments import require_between
+
+Thing = TypeVar("Thing")
 
 MAX_WORKERS = 256
 MAX_WINDOWS_PROCESSES = 61  # Python's process pool refuses more there
@@ -21,3 +26,14 @@ def worker_count(workers: int | None) -> int:
 def process_count(workers: int, tasks: int) -> int:
     """How many processes a pool may start for these tasks."""
     return min(workers, tasks, MAX_WINDOWS_PROCESSES if sys.platform == "win32" else workers)
+
+
+@contextmanager
+def borrowed(idle: list[Thing], new: Callable[[], Thing]) -> Iterator[Thing]:
+    """The one that was returned last, for this thread alone. One that fails is not returned."""
+    try:
+        thing = idle.pop()
+    except IndexError:
+        thing = new()
+    yield thing
+    idle.append(thing)

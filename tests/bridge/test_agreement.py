@@ -50,7 +50,11 @@ def test_start_times_hold_where_two_longest_paths_tie_but_for_rounding(seed):
     assert comparison.agrees, comparison.failure
 
 
-def test_a_point_that_cp_loses_is_a_disagreement(monkeypatch):
-    real = agreement.cp_front
-    monkeypatch.setattr(agreement, "cp_front", lambda request: replace(real(request), points=()))
+@pytest.mark.parametrize("faulty", agreement.ENGINES)
+def test_a_point_that_an_engine_of_cp_loses_is_a_disagreement(faulty, monkeypatch):
+    def losing(request, engines, real=agreement.cp_front):
+        front = real(request, engines=engines)
+        return replace(front, points=()) if faulty in engines else front
+
+    monkeypatch.setattr(agreement, "cp_front", losing)
     assert len(cf.compare_methods(1, containers=2, seed=2).disagreements) == 1

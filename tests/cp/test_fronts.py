@@ -22,7 +22,7 @@ EXACT = 3e-6
 
 
 def proven(case, objectives=cf.OBJECTIVES, **options):
-    front = algorithm.cp_front(ProofRequest(case, objectives, **options))
+    front = algorithm.cp_front(ProofRequest(case, objectives, **options), engines=("clauses",))
     assert front.status == "complete"
     return front
 

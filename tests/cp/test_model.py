@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import cranefront as cf
+from cranefront.cp.engine import selection_of
 from cranefront.cp.model.stands import horizon_of
 from cranefront.cp.model.whole import Model
-from cranefront.cp.selection import Selection
 from cranefront.cp.solver.literals import negation
 from cranefront.cp.solver.search import REFUTED, SATISFIED, Solver
 from cranefront.instances.varied import varied_case
@@ -59,7 +59,7 @@ def assert_modelled(case, schedules, objectives=cf.OBJECTIVES, within=1e-4):
         literals = literals_of(model, case, schedule)
         assert schedule.makespan <= horizon_of(case)
         assert solver.solve([*literals, *model.within(schedule.values)], 10**4, GO_ON) == SATISFIED
-        again = cf.check_schedule(case, Selection(model, solver.holds).operations())
+        again = selection_of(model, solver.holds)[0].schedule()
         assert again.values == pytest.approx(schedule.values, rel=1e-9)
         for name, value in zip(cf.OBJECTIVES, schedule.values, strict=True):
             if name in objectives and value > 1e-9:

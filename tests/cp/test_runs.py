@@ -11,8 +11,9 @@ import pytest
 from distributed import LocalCluster
 
 import cranefront as cf
-from cranefront.cp import algorithm, engine
+from cranefront.cp import algorithm, clause_proof, engine
 from cranefront.cp.parts import OpenParts, Part
+from cranefront.cp.routes import engine as route_engine
 from cranefront.plumbing.watch import Watch
 from cranefront.problem import proof
 from cranefront.problem.proof import ProofRequest
@@ -22,7 +23,8 @@ from tests.support import bounds_hold, bundled_front, matches, same_front, start
 @pytest.fixture
 def short_turns(monkeypatch):
     monkeypatch.setattr(engine, "CONFLICTS", 3)
-    monkeypatch.setattr(algorithm, "CONFLICTS_OF_A_PART", 6)
+    monkeypatch.setattr(clause_proof, "CONFLICTS_OF_A_PART", 6)
+    monkeypatch.setattr(route_engine, "WORK", 20)
 
 
 def holds(part, values, crane_of):
@@ -53,18 +55,35 @@ def test_a_schedule_stays_in_an_open_part_until_a_corner_accounts_for_it():
             assert all(any(holds(part, *schedule) for part in saved) for schedule in left)
 
 
-def test_every_saved_front_is_true_and_resumes(short_turns, monkeypatch):
+@pytest.mark.parametrize("first", algorithm.ENGINES)
+def test_every_saved_front_is_true_and_resumes(first, short_turns, monkeypatch):
     monkeypatch.setattr(proof.Saver, "save_if_due", lambda self: saves.append(self._snapshot()))
     request, exact, saves = ProofRequest(cf.read_case("paper-4")), bundled_front("paper-4"), []
-    assert same_front(algorithm.cp_front(request).values, exact)
-    split = [front for front in saves if any(cranes for _, cranes in front.progress["parts"])]
+    assert same_front(algorithm.cp_front(request, engines=(first,)).values, exact)
+    split = [
+        front
+        for front in saves
+        if any(cranes for _, cranes in front.progress["parts"]) or front.progress["assignments"][1:]
+    ]
     some = [*saves[:: len(saves) // 3], split[0], split[-1], saves[-1]]
     assert any(front.run["proven_resolution"] for front in some)
     for front in some:
         assert front.status == "partial" and bounds_hold(front.bounds, exact)
         if resolution := front.run["proven_resolution"]:
             assert matches(front.values, exact, resolution)
-        assert same_front(algorithm.cp_front(replace(request, resume=front)).values, exact)
+        resumed = algorithm.cp_front(replace(request, resume=front), engines=(first,))
+        assert same_front(resumed.values, exact)
+    # Release 0.2.0 saved no assignments.
+    progress = {key: value for key, value in split[-1].progress.items() if key != "assignments"}
+    older = replace(request, resume=replace(split[-1], progress=progress))
+    assert same_front(algorithm.cp_front(older, engines=("routes",)).values, exact)
+
+
+def test_both_engines_take_turns_in_one_proof(short_turns, monkeypatch):
+    monkeypatch.setattr(algorithm, "HEAD_START", 0)
+    front = algorithm.cp_front(ProofRequest(cf.read_case("paper-5"), workers=2))
+    assert same_front(front.values, bundled_front("paper-5"))
+    assert front.run["nodes"] and front.run["conflicts"]
 
 
 @pytest.mark.parametrize("reports", [1, 15, 40])
