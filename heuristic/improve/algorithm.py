@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from cranefront.heuristic.elite import Elite
 from cranefront.heuristic.improve.anneal import Finds, anneal
+from cranefront.heuristic.improve.draft import draft, iterations_per_width
 from cranefront.heuristic.improve.planning import Planner, Round
 from cranefront.heuristic.improve.state import TOKEN, new_state
 from cranefront.plumbing.arguments import require_between
@@ -88,7 +89,7 @@ def improve_front(
             elif search.spent:
                 left = int(search.spent / max(watch.elapsed - began, 1e-3) * seconds)
             else:  # a first short round measures the speed
-                left = jobs * 4 * max(2_000_000 // (len(case.containers) + 100), 1)
+                left = search.planner.pilot_iterations(jobs)
             search.run(search.planner.next_round(jobs, search.spent + left, left))
     return front()
 
@@ -139,7 +140,14 @@ class _Search:
         state, archive = new_state(self.tables, rng), self.elite.archive()
         rows = len(archive.values)
         finds = Finds(archive, np.empty((rows, len(state.placed)), TOKEN), np.zeros(rows, np.int64))
-        spent = anneal(state, finds, episodes, starts, self.stop)
+        spent = 0
+        for number in np.flatnonzero(episodes["width"]):
+            episode = episodes[number]
+            if len(order := draft(self.tables, episode, rng, self.stop)):
+                episode["start_from"], episode["start_to"] = len(starts), len(starts) + len(order)
+                starts = np.concatenate([starts, order], dtype=TOKEN)
+                spent += int(episode["width"]) * iterations_per_width(self.tables)
+        spent += anneal(state, finds, episodes, starts, self.stop)
         new = np.flatnonzero(archive.is_new)
         return (
             archive.values[new],

@@ -30,14 +30,16 @@ from cranefront.problem.timeline import first_slot, latest
 # `sweep` ±1 keeps the first part of the episode to one pass along the rail.
 # Each second of lateness adds `late_weight` to the score. A late solution is never a find.
 # `rebuilding` is the share of the iterations that goes to the large move.
+# With a `width`, a beam search first drafts the start. `unit` is the score of a typical move.
+# `patience` is the lag, in seconds, that a crane in that search may still catch up.
 EPISODE = record(
-    f"{WEIGHTING_FIELDS} hot cold saving late_weight rebuilding",
-    "start_from start_to iterations sweep",
+    f"{WEIGHTING_FIELDS} hot cold saving late_weight rebuilding unit patience",
+    "start_from start_to iterations sweep width",
 )
 
 COOLING_STEPS = 32
 SWEEP_SHARE = 0.7
-REBUILD_COST = 50  # it takes about as long as so many small moves, and counts as that
+REBUILD_COST = 70  # it takes about as long as so many small moves, and counts as that
 
 
 class Finds(NamedTuple):

@@ -7,13 +7,15 @@ ever does, so long orders freeze under the small moves alone.
 from cranefront.heuristic.improve.draws import below, container_like
 from cranefront.heuristic.improve.edits import add_piece, begin
 from cranefront.heuristic.improve.insertion import insert
+from cranefront.heuristic.improve.slack import scratch_size, trace_heads, trace_tails
 from cranefront.heuristic.improve.state import State, scratch_start, uniform
 from cranefront.heuristic.improve.trial import Weighting
 from cranefront.plumbing.compiled import inline, lean
 from cranefront.problem.tables import DIRECT
+from cranefront.problem.timeline import NONE
 
-MOST_TAKEN = 10  # containers, beyond which no further run is begun
-LONGEST_RUN = 12  # operations
+MOST_TAKEN = 8  # containers, beyond which no further run is begun
+LONGEST_RUN = 8  # operations
 
 
 @lean
@@ -24,17 +26,22 @@ def rebuild(state: State, weighting: Weighting) -> bool:
     for position in range(status["size"]):
         state.tokens[status["scratch"]] = state.tokens[position]
         status["scratch"] += not state.is_taken[state.tokens[position]["container"]]
-    longest_first, has_fitted = uniform(state) < 0.5, True
+    # The range of the order that the heads and tails do not yet describe.
+    start, stop = 0, scratch_size(state)
+    longest_first = uniform(state) < 0.5
     for left in range(count, 0, -1):
         chosen = below(state, left)
         for other in range(left if longest_first else 0):
             if _span(state, state.taken[other]) > _span(state, state.taken[chosen]):
                 chosen = other
         container, state.taken[chosen] = state.taken[chosen], state.taken[left - 1]
-        has_fitted = has_fitted and insert(state, weighting, container)
         state.is_taken[container] = False
+        if start != NONE:
+            trace_heads(state, start)
+            trace_tails(state, stop)
+            start, stop = insert(state, weighting, container)
     _keep_both_ends(state)
-    return has_fitted
+    return start != NONE
 
 
 @lean

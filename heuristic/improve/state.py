@@ -28,6 +28,10 @@ STATUS = record(
     "size pieces edits scratch",
 )
 ROUTE = record("x y busy delay")  # working memory for each crane
+# Where and when a crane is free before a position, and where it goes on and for how long.
+HEAD, TAIL = record("x y time"), record("x y time goes_on")
+# What a truck's trip adds to the score, when it can be at the origin, and its tail from the target.
+DRIVE = record("cost arrives leaves")
 
 MAX_EDITS = 12
 
@@ -55,9 +59,15 @@ class State(NamedTuple):
     # For a rebuilding:
     taken: Indices  # the containers that are out
     is_taken: Flags
-    around: Floats  # [row, position], of one crane
+    heads: Records  # [crane, position] of HEAD
+    tails: Records  # [crane, index] of TAIL
+    truck_freed: Floats  # [position]: when the operation there lets its truck go
+    truck_needed: Floats  # [index]: the tail from the moment at which it needs its truck
+    parked: Records  # of HEAD, working memory for each truck
     detours: Floats  # [kind, crane, position]
-    drives: Floats  # [position]
+    drives: Records  # [position] of DRIVE
+    totals: Floats  # [position]: the least detour of a way that ends there
+    firsts: Indices  # and where it begins
     has_ready_times: bool  # then waiting comes and goes by leaps, and absorbs delays
 
 
@@ -86,9 +96,15 @@ def new_state(tables: Tables, rng: Generator) -> State:
         routes=np.zeros(cranes, ROUTE),
         taken=np.zeros(containers, np.int64),
         is_taken=np.zeros(containers, np.bool_),
-        around=np.zeros((5, most + 1)),
+        heads=np.zeros((cranes, most + 1), HEAD),
+        tails=np.zeros((cranes, most + 1), TAIL),
+        truck_freed=np.zeros(most),
+        truck_needed=np.zeros(most),
+        parked=np.zeros(len(tables.trucks), HEAD),
         detours=np.zeros((3, cranes, most + 1)),
-        drives=np.zeros(most + 1),
+        drives=np.zeros(most + 1, DRIVE),
+        totals=np.zeros(most + 1),
+        firsts=np.zeros(most + 1, np.int64),
         has_ready_times=bool(tables.moves["release"].any() or tables.cranes["ready"].any()),
     )
 
