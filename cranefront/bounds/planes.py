@@ -70,8 +70,11 @@ def relaxation_planes(
         return result
     if not len(points):
         points = np.array([[*Bounds(planes=result.planes).lower_bounds().values()]]) * in_use
-    if _grid_pays(case, watch.remaining):
-        part = watch.phase(_grid_share(case, points, watch.remaining * workers) * watch.remaining)
+    if share := _grid_share(case, points, watch.remaining, workers):
+        # The floor on empty travel, which is first in line there, is too cheap to be kept waiting.
+        if (seconds := turn_seconds(case, by_spine=False)) < watch.remaining / 12:
+            result = tighten(case, points, result, watch.phase(seconds), workers, offer)
+        part = watch.phase(share * watch.remaining)
         result = _by_grid(case, points, result, part, workers, offer)
     if not watch.should_stop():
         result = tighten(case, points, result, watch, workers, offer)
@@ -81,26 +84,31 @@ def relaxation_planes(
 def flows_seconds(case: Case, seconds: float) -> float:
     """The most that the flows get of the time. It is infinite where none is kept for routes."""
     # The spine and the grid see more of the trucks than their tours do. Links do not.
-    by_spine = has_spine(case) and seconds > turn_seconds(case, by_spine=True) / 2
-    for_tours = 0 if by_spine or _grid_pays(case, seconds / 2) else 0.4 * seconds
+    for_tours = 0 if _spine_pays(case, seconds) or _grid_pays(case, seconds / 2) else 0.4 * seconds
     part = max(FLOWS_SECONDS, len(case.containers) / 20, for_tours)
     return min(part, seconds / 2) if fits(case) and FLOWS_SECONDS < seconds < math.inf else math.inf
+
+
+def _spine_pays(case: Case, seconds: float) -> bool:
+    return has_spine(case) and seconds > turn_seconds(case, by_spine=True) / 2
 
 
 def _grid_pays(case: Case, seconds: float) -> bool:
     return has_grid(case) and seconds > LEAST_ROUNDS * round_seconds(case)
 
 
-def _grid_share(case: Case, points: Floats, seconds: float) -> float:
-    """Of the time. The spine is far slower than the grid, but sees the trucks' empty drives."""
-    if not has_spine(case) or seconds < turn_seconds(case, by_spine=True):
+def _grid_share(case: Case, points: Floats, seconds: float, workers: int) -> float:
+    """Of the time. The spine is slower than the grid, but it sees the trucks' empty drives."""
+    if not _grid_pays(case, seconds):
+        return 0
+    if not _spine_pays(case, seconds):
         return 0.8
     ends = ((box.origin, box.target) for box in case.containers)
     metres = sum(abs(motion.position(case, *a).x - motion.position(case, *b).x) for a, b in ends)
     hauling = metres * min(truck.power / truck.speed_loaded for truck in case.trucks)
     if hauling > HEAVY_TRUCKS * np.median(points[:, 2]) > 0:
-        return 0.15
-    return 0.4 if seconds > 10 * turn_seconds(case, by_spine=True) else 0.8
+        return 0
+    return 0.45 if seconds * workers > 10 * turn_seconds(case, by_spine=True) else 0.8
 
 
 def _by_grid(
@@ -111,8 +119,9 @@ def _by_grid(
     is_axis = np.count_nonzero(done, axis=1) == 1
     count = (MAX_PLANES - len(done)) * int(points.any(axis=0).sum() > 1)
     amid = representatives(points, count, done[~is_axis])
-    makespan, travel, energy = np.diag(points.min(axis=0) * ~done[is_axis].any(axis=0))
-    ordered = *amid[:2], travel, *amid[2:5], energy, *amid[5:8], makespan, *amid[8:]
+    # Links give better floors for the other two objectives, and sooner.
+    energy = points.min(axis=0) * [0, 0, not is_axis.any()]
+    ordered = *amid[:4], energy, *amid[4:]
     waiting, result = as_rows([point for point in ordered if point.any()]), earlier
     if not len(waiting):
         return result

@@ -93,7 +93,7 @@ LIMITS = {  # the case, and the least empty travel: by the flows, by the grid, a
     "one truck": (ranged(CROSSED, 1, TWO), 8, 12, 12),
     "two trucks let one wait": (ranged(CROSSED, 2, TWO), 8, 8, 8),
     "but not two in one direction": (ranged(CROSSED * 2, 2, TWO), 8, 10, 12),
-    "one each way fill both": (ranged([(0, 24), (20, 4)], 2, TWO), 8, 8, 8),
+    "one each way fill both": (ranged([(20, 4), (22, 0), (2, 26), (24, 6)], 2, TWO), 12, 12, 12),
     "three trucks let two wait": (ranged(CROSSED * 2, 3, TWO), 8, 8, 8),
     "two grids share the trucks": (
         ranged([(20, 4), (24, 0), (24, 0), (20, 44), (24, 40), (24, 40)], 2, THREE),
@@ -116,6 +116,6 @@ def test_the_grid_goes_on_at_points_that_have_had_no_cut(monkeypatch):
     runs = [planes.Relaxed((), {"cut_points": "damaged"})]
     for points in (exact[10:11], exact[10:12], exact[10:12]):
         runs.append(planes.relaxation_planes(case, points, watch=Watch(600), earlier=runs[-1]))
-    assert [len(run.progress["cut_points"]) for run in runs[1:]] == [4, 5, 5]
+    assert [len(run.progress["cut_points"]) for run in runs[1:]] == [2, 3, 3]
     ratios = Bounds(planes=runs[-1].planes).least_ratios(exact)
     assert ratios[10] > 0.8 and ratios.max() <= 1 and runs[3].planes == runs[2].planes

@@ -32,7 +32,8 @@ def few_branches(monkeypatch):
     monkeypatch.setattr(directions, "MAX_BRANCHES", 3)
     monkeypatch.setattr(spine, "SLACK", 0.01)
     monkeypatch.setattr(cutting, "PERIODS", 1)
-    monkeypatch.setattr(cutting, "LEAST_GAIN", 1)
+    monkeypatch.setattr(cutting, "LEAST_SHARE", 1)
+    monkeypatch.setattr(cutting, "MOST_SHARE", 1)
 
 
 def bounds_of(case, points, seconds=None, **options):

@@ -11,18 +11,19 @@ from cranefront.problem.case import Case
 
 # A container's layers: it waits, or it rides from the pair's left crane, or from its right one.
 WAITING, LAYERS = 0, 3
-MAX_PRICES = 3_000_000  # one for each arc and container. With the flows, each takes 32 bytes
+MAX_SIZE = 3_500_000  # a worker needs about 70 bytes for each
+_PER_ARC = 16  # an arc itself takes as much time and memory as so many containers on it
 
 
-def price_count(case: Case) -> int:
-    """At most. It is 0 where there is no relay to carry."""
+def grid_size(case: Case) -> int:
+    """Arcs times containers, at most. It is 0 where there is no relay to carry."""
     cranes, containers, places = len(case.cranes), len(case.containers), len(rail_places(case))
     arcs = cranes * (cranes - 1) * places * (2 * places + containers)
-    return arcs * containers * bool(case.trucks)
+    return arcs * (containers + _PER_ARC) * bool(case.trucks)
 
 
 def has_grid(case: Case) -> bool:
-    return 0 < price_count(case) <= MAX_PRICES
+    return 0 < grid_size(case) <= MAX_SIZE
 
 
 class Grid:

@@ -13,7 +13,7 @@ PERIOD = 200  # steps between restarts
 _CHUNK = 10  # steps between looks at the watch
 _WORTH = 3.0  # of the point, for each container
 # The duals' steps over the values': at first, and then over the ratio of prices to paths in size.
-_FIRST_WEIGHT, _WEIGHT, _WEIGHT_FOR_TRAVEL = 10.0, 0.5, 2.0
+_FIRST_WEIGHT, _WEIGHT = 10.0, 0.5
 _NO_LIMIT = -1e6
 
 
@@ -53,7 +53,7 @@ class Pricing:
         self._now, self._anchor = (
             Iterate._make(np.zeros(shape, np.float32) for shape in shapes) for _ in range(2)
         )
-        self._weight, self._aim = 1.0, _WEIGHT
+        self._weight = 1.0
         self._reweigh(_FIRST_WEIGHT)
 
     def aim_at(self, point: Floats) -> None:
@@ -62,7 +62,6 @@ class Pricing:
         terms.entries[terms.columns == len(terms.costs) - 1] = point / point.max()
         terms.costs[-1] = _WORTH * programme.grid.containers / point.max()
         terms.demand[programme.objectives] = np.where(point > 0, 0, _NO_LIMIT)
-        self._aim = _WEIGHT if point[[0, 2]].any() else _WEIGHT_FOR_TRAVEL
 
     def run(self, watch: Watch) -> None:
         """One period."""
@@ -79,7 +78,7 @@ class Pricing:
                 break
         paths, prices = (float(np.einsum("ij,ij->", part, part)) for part in self._now[2:])
         if paths > 0 and prices > 0:
-            wanted = self._aim * (prices / paths) ** 0.5
+            wanted = _WEIGHT * (prices / paths) ** 0.5
             self._reweigh(float(np.clip((wanted / self._weight) ** 0.5, 0.5, 2)))
 
     def _reweigh(self, factor: float) -> None:
