@@ -9,7 +9,7 @@ from cranefront.problem.objectives import OBJECTIVES, Objective
 from cranefront.search.applicability import is_quay_makespan, obstacle, table_plans
 from cranefront.search.moves import MAX_CONTAINERS, may_yield_in_a_circle
 from cranefront.search.quay_tasks import is_handled_in_place
-from cranefront.search.table_plans import full_plan, may_shrink
+from cranefront.search.table_plans import may_shrink
 
 METHODS = ("auto", "milp", "search", "cp")
 MILP_CONTAINERS = 20  # beyond these, no model is built
@@ -51,6 +51,7 @@ _CP_CONTAINERS = {  # by whether there is one objective alone, and whether handl
     (False, False): (5, 9, 13, 18),
     (False, True): (5, 9, 13, 16),
 }
+_LARGE = 18  # containers, from which CP's time for an optimum varies widely
 _SMALLEST = Size(9**3, 4)  # The MILP proves these before the search is compiled.
 
 
@@ -108,15 +109,20 @@ def fastest_method(case: Case, objectives: tuple[Objective, ...]) -> str:
         is_for_routes = len(case.trucks) > 2 and len(objectives) > 1 and not case.is_charged
         return "cp" if is_for_routes and len(case.containers) <= 13 else "search"
     # For a least makespan, a table of gigabytes takes longer than CP's whole proof.
-    is_table_too_slow = objectives == ("makespan",) and full_plan(case).bytes > 2**31
+    is_table_too_slow = objectives == ("makespan",) and len(case.containers) in range(16, _LARGE)
     return "cp" if len(case.trucks) > 2 or is_table_too_slow else "search"
+
+
+def cp_tries_first(case: Case, objectives: tuple[Objective, ...]) -> bool:
+    """Where waiting decides a large optimum, CP often beats the search, but may take far longer."""
+    if not may_shrink(case, objectives) or is_quay_makespan(case, objectives):
+        return False
+    return len(case.containers) >= _LARGE and _is_decided_by_waiting(case, objectives)
 
 
 def cp_engines(case: Case, objectives: tuple[Objective, ...]) -> tuple[str, str]:
     """The likely winner first. Routes' bounds see the cranes' load, but little of any waiting."""
-    has_waits = case.has_deadlines or any(box.ready for box in case.containers)
-    is_waiting_all = objectives == ("makespan",) and not _has_heavy_handling(case)
-    if has_waits or is_waiting_all or objectives == ("empty_travel",):
+    if _is_decided_by_waiting(case, objectives) or objectives == ("empty_travel",):
         return "clauses", "routes"
     return "routes", "clauses"
 
@@ -152,6 +158,11 @@ def _cp_rows(case: Case) -> int:
     cranes, trucks = len(case.cranes), len(case.trucks)
     by_pair = 4 * cranes ** (3 if case.is_charged else 2) + 24 * cranes + 8 * trucks
     return len(case.containers) ** 2 * by_pair
+
+
+def _is_decided_by_waiting(case: Case, objectives: tuple[Objective, ...]) -> bool:
+    has_waits = case.has_deadlines or any(box.ready for box in case.containers)
+    return has_waits or (objectives == ("makespan",) and not _has_heavy_handling(case))
 
 
 def _has_heavy_handling(case: Case) -> bool:

@@ -13,6 +13,7 @@ from cranefront.bridge.references.method_choice import (
     METHODS,
     MILP_CONTAINERS,
     cp_engines,
+    cp_tries_first,
     fastest_method,
     obstacle_of,
     prospect_of,
@@ -31,6 +32,7 @@ from cranefront.search.applicability import SMALL, is_quay_makespan, require_pro
 _log = logging.getLogger("cranefront")
 
 MOST_BRACKET_SECONDS = 110.0  # after a proof that was begun
+FIRST_TRY_SECONDS = 45.0  # of CP: about what the search needs at least in such a case
 
 
 def prove_front(
@@ -70,7 +72,11 @@ def prove_front(
     with building_ahead(warm_up, 1 if method == "milp" else request.workers):
         found = _good_start(proving, method, seed) if is_helped else ()
         proving = replace(proving, start=request.start + found)
-        front, is_out_of_memory = _run_within_memory(proving, method, scheduler, milp_options)
+        may_choose = not is_chosen and method == "search" and request.resume is None
+        if may_choose and cp_tries_first(request.case, request.objectives):
+            front, is_out_of_memory = _cp_and_then_search(proving, scheduler)
+        else:
+            front, is_out_of_memory = _run_within_memory(proving, method, scheduler, milp_options)
     if is_out_of_memory and not is_chosen and method != "cp" and not _why_not_begin(proving, "cp"):
         _log.warning("The search ran out of memory. The method cp goes on from what it has found.")
         method, proving = "cp", replace(proving, resume=replace(front, progress=None))
@@ -222,6 +228,16 @@ def _tightened(front: Front, request: ProofRequest, seed: int) -> Front:
 
     saving = None if request.save is None else save
     return timed(bracketed(front, request.watch, seed=seed, workers=request.workers, save=saving))
+
+
+def _cp_and_then_search(request: ProofRequest, scheduler: str | None) -> tuple[Front, bool]:
+    """The search starts from the points and bounds of a short try, unless that is the proof."""
+    short = replace(request, watch=request.watch.phase(FIRST_TRY_SECONDS))
+    front, _ = _run_within_memory(short, "cp", scheduler, {})
+    if front.status == "complete":
+        return replace(front, run={**front.run, "seconds": request.seconds}), False
+    tried = replace(front, progress=None, run={})
+    return _run_within_memory(replace(request, resume=tried), "search", scheduler, {})
 
 
 def _run_within_memory(

@@ -93,7 +93,10 @@ class _Proof:
             corners = self._corners(VALUE_NOISE)
             if not self.is_complete and self.engine.has_bottleneck(corners, width // 16):
                 self._note_proof(VALUE_NOISE, corners)
-            if self.is_complete or width >= 2 ** len(self.request.case.containers):
+            widest = 2 ** len(self.request.case.containers) * (
+                4 if self.engine.relaxes_trucks else 1
+            )
+            if self.is_complete or width >= widest:
                 return
 
     def prove_round(self) -> None:

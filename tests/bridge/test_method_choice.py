@@ -28,6 +28,15 @@ def test_a_table_that_does_not_fit_leaves_the_proof_to_cp():
     assert (front.status, front.run["method"]) == ("complete", "cp")
 
 
+@pytest.mark.parametrize(("seconds", "method"), [(60, "cp"), (0, "search")])
+def test_the_search_finishes_what_a_first_try_of_cp_does_not(monkeypatch, seconds, method):
+    monkeypatch.setattr("cranefront.bridge.references.method_choice._LARGE", 6)
+    monkeypatch.setattr("cranefront.bridge.references.proving.FIRST_TRY_SECONDS", seconds)
+    front = cf.exact_front("paper-6", objectives="makespan", workers=1)
+    assert (front.status, front.run["method"]) == ("complete", method)
+    assert front.values[0, 0] == pytest.approx(bundled_front("paper-6")[:, 0].min(), rel=1e-6)
+
+
 def test_cp_goes_on_when_the_search_runs_out_of_memory(cli, monkeypatch):
     def fail(*_):
         raise MemoryError
