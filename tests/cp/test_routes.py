@@ -141,6 +141,17 @@ def test_loaded_detours_are_not_lost():
         assert same_front(by_routes(case).values, by_clauses(case).values, 3e-6)
 
 
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_a_relay_may_yet_come_between_two_others_on_the_cheaper_truck(order):
+    data = list(detours())[1].to_dict()
+    data["containers"] = [data["containers"][i] for i in order]
+    data["trucks"].insert(0, data["trucks"][0] | {"id": "dear", "power": 1000})
+    case = cf.Case.model_validate(data)
+    known = cf.replay_plan(case, [cf.Task(i, "A", "T1", "B") for i in "123"])
+    routes, zone = RouteEngine(case, cf.OBJECTIVES, 1), np.array([known.values]) * (1 + EXACT)
+    assert first_in(routes, numbered(case, [(0, 1)] * 3), zone)
+
+
 @pytest.mark.parametrize(
     "name", ["paper-7", "terminal-6", "notruck-5", "onetruck-4", "rail-4", "threecranes-3"]
 )
