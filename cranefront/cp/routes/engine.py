@@ -12,7 +12,7 @@ from cranefront.cp.routes.costs import Costs, costs_of
 from cranefront.cp.routes.graph import FIRST, NONE, START, Graph, new_graph
 from cranefront.cp.routes.sequencing import UNDECIDED
 from cranefront.cp.selection import Selection
-from cranefront.plumbing.arrays import Flags, Floats, Indices
+from cranefront.plumbing.arrays import Flags, Floats
 from cranefront.plumbing.memory import memory_bytes
 from cranefront.plumbing.workers import borrowed
 from cranefront.problem import motion
@@ -48,6 +48,9 @@ class RouteEngine:
 
     def __init__(self, case: Case, objectives: tuple[Objective, ...], threads: int) -> None:
         self._case, self._objectives, self._threads = case, objectives, threads
+        # The longest first: they block the rail, and leave the empty travel most in doubt.
+        lengths = [abs(box.origin[0] - box.target[0]) for box in case.containers]
+        self._order = np.argsort(np.negative(lengths), kind="stable")
         self._costs: Costs | None = None
         self._building = threading.Lock()
         self._idle: list[Graph] = []
@@ -66,7 +69,7 @@ class RouteEngine:
         return graph
 
     def _search(self, graph: Graph, batch: Batch, stop: Flags) -> Turn:
-        size, order = len(batch.assignments), container_order(self._case, self._objectives)
+        size, order = len(batch.assignments), self._order
         stack = np.zeros((size + graph.costs.way.size, len(order)), np.int64)
         stack[:size] = batch.assignments
         zones = batch.zones[np.argsort(-batch.zones[:, 0])]
@@ -87,14 +90,6 @@ class RouteEngine:
                 np.all(np.array(schedule.values) / (1 + batch.resolution) < zones, axis=1).any()
             )
         return Turn(left, schedule, int(graph.whole["work"][0]), answer == UNDECIDED, cannot_go_on)
-
-
-def container_order(case: Case, objectives: tuple[Objective, ...]) -> Indices:
-    """Outer containers stretch the routes most. Long ones leave the empty travel most in doubt."""
-    bays = np.array([(box.origin[0], box.target[0]) for box in case.containers])
-    if objectives == ("makespan",):
-        return np.argsort(-np.abs(bays - (bays.min() + bays.max()) / 2).sum(axis=1), kind="stable")
-    return np.argsort(-np.abs(bays[:, 1] - bays[:, 0]), kind="stable")
 
 
 def _selection(case: Case, graph: Graph, level: int) -> Selection:
