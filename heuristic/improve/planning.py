@@ -24,8 +24,9 @@ LONG_SHARE = 0.5  # the most of the whole budget that one round of long episodes
 LARGE = 40  # containers. Beyond this, good solutions are too dear to anneal from the start again
 # There, the first long round sets the schedules' shape. Later ones are shorter and start cooler.
 FIRST_SHARE, LATER_SHARE, REHEAT, LARGE_COLD = 0.3, 0.1, (0.4, 0.7), 0.05
-REBUILDING, REBUILT_FROM = 0.65, 20  # the large move's share, from so many containers on
-# From there on too: the share of later long episodes that may start from a draft, the share of
+REBUILDING, REBUILT_FROM = 0.65, 8  # the large move's share, from so many containers on
+DRAFTED_FROM = 20  # containers
+# From there on: the share of later long episodes that may start from a draft, the share of
 # their iterations that goes to it, and their temperatures.
 DRAFTED, DRAFTING, DRAFT_HOT, DRAFT_COLD = 0.7, 0.45, 0.1, 0.03
 # Where a relay saves more than this share of a typical move, nearly all containers go by relay.
@@ -59,7 +60,7 @@ class Planner:
         self._rebuilding = (
             REBUILDING * (has_relays and not timed) * (self._containers >= REBUILT_FROM)
         )
-        self._may_draft = not (timed or self._sweeping_pays) and self._containers >= REBUILT_FROM
+        self._may_draft = not (timed or self._sweeping_pays) and self._containers >= DRAFTED_FROM
         self._long_total = self._short_total = self._feasibility_total = 0
         self._is_large = self._containers > LARGE
         # In a fuller yard, neighbours are nearer, and a good order freezes at a lower temperature.

@@ -88,3 +88,12 @@ def test_time_that_runs_out_between_two_looks_plans_no_negative_round(monkeypatc
 def test_no_time_at_all_still_gives_a_front(algorithm, containers):
     front = cf.heuristic_front(cf.generate_case(containers), algorithm=algorithm, time_limit=0)
     assert len(front.points[0].operations) >= containers
+
+
+def test_it_comes_close_to_the_least_makespan_of_four_cranes():
+    """The small moves alone stay a third above it."""
+    case = cf.generate_case(12, preset="terminal", cranes=4, trucks=4, seed=1)
+    found = improve(case, 600_000, objectives="makespan")
+    proven = cf.exact_front(case, objectives="makespan", resolution=0.1, workers=1)
+    assert proven.status == "complete"
+    assert found.values[0, 0] < 1.1 * proven.values[0, 0]
