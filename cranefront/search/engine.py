@@ -74,6 +74,7 @@ class Engine:
         )
         self._time_step = time_step(self._with_interference)
         self._table, self.sweeper = no_table(), Sweeper(workers, watch)
+        self._last_split = np.empty((0, 3)), whole_space()
         self.choose_directions(np.empty((0, 3)))
 
     def close(self) -> None:
@@ -202,9 +203,7 @@ class Engine:
         self, problem: Problem, corners: Floats, holding: Floats | None = None
     ) -> Bounding | None:
         """None if the corners leave nothing open, or no zone that holds one of these vectors."""
-        zones, columns = whole_space(), columns_of(self.objectives)
-        for corner in corners:
-            zones = split(zones, corner, columns)
+        zones = self._zones_of(corners)
         if self._time_step:  # then the next better makespan is a whole step less
             below = (np.ceil(zones[:, 0] / self._time_step) - 0.999) * self._time_step
             zones[:, 0] = np.minimum(zones[:, 0], below)
@@ -217,6 +216,18 @@ class Engine:
         quay, room = quay_of(self.case, problem), np.zeros((1, LANES), np.float32)
         block = np.zeros(1, np.int64)
         return Bounding(problem, self._directions, self._table, quay, open_zones, room, block)
+
+    def _zones_of(self, corners: Floats) -> Floats:
+        """Corners mostly improve from one sweep to the next. Then only new ones split zones."""
+        earlier, zones = self._last_split
+        if not all((corners <= corner).all(axis=1).any() for corner in earlier):
+            earlier, zones = earlier[:0], whole_space()
+        known, columns = set(map(tuple, earlier.tolist())), columns_of(self.objectives)
+        for corner in corners:
+            if tuple(corner.tolist()) not in known:
+                zones = split(zones, corner, columns)
+        self._last_split = corners.copy(), zones
+        return zones.copy()
 
     def _replayed(self, result: SweepResult) -> tuple[Schedule, ...]:
         rows = non_dominated_rows(result.values, self.objectives)

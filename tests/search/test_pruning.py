@@ -103,6 +103,12 @@ def test_conflict_branching_loses_no_point(monkeypatch):
         assert_hidden_points_are_found(case.with_give_way("free"), cf.OBJECTIVES, seed)
 
 
+def test_corners_of_an_earlier_sweep_close_nothing_later():
+    search, low = Engine(cf.read_case("paper-3"), cf.OBJECTIVES, 1, Watch()), np.ones((1, 3))
+    assert not search.exhaust(low, whole(3)).schedules
+    assert search.exhaust(1e9 * low, whole(3)).schedules
+
+
 def test_splitting_into_parts_loses_no_point(monkeypatch):
     monkeypatch.setattr(engine, "LAYER_BYTES", 300)
     for seed in range(5):
