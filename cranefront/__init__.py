@@ -17,7 +17,7 @@ if Path(__file__).with_name("milp").is_file():
 _STUB = Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8")
 _MODULE_OF = {name: module for module, name in re.findall(r"from (\S+) import (\w+) as", _STUB)}
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = sorted(_MODULE_OF)
 
 

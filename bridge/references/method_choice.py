@@ -117,12 +117,13 @@ def cp_tries_first(case: Case, objectives: tuple[Objective, ...]) -> bool:
     """Where waiting decides a large optimum, CP often beats the search, but may take far longer."""
     if not may_shrink(case, objectives) or is_quay_makespan(case, objectives):
         return False
-    return len(case.containers) >= _LARGE and _is_decided_by_waiting(case, objectives)
+    is_light_makespan = objectives == ("makespan",) and not _has_heavy_handling(case)
+    return len(case.containers) >= _LARGE and (_has_windows(case) or is_light_makespan)
 
 
 def cp_engines(case: Case, objectives: tuple[Objective, ...]) -> tuple[str, str]:
-    """The likely winner first. Routes' bounds see the cranes' load, but little of any waiting."""
-    if _is_decided_by_waiting(case, objectives) or objectives == ("empty_travel",):
+    """The likely winner first. The routes' bounds see few time windows, and little empty travel."""
+    if objectives == ("empty_travel",) or (objectives == ("makespan",) and _has_windows(case)):
         return "clauses", "routes"
     return "routes", "clauses"
 
@@ -160,9 +161,8 @@ def _cp_rows(case: Case) -> int:
     return len(case.containers) ** 2 * by_pair
 
 
-def _is_decided_by_waiting(case: Case, objectives: tuple[Objective, ...]) -> bool:
-    has_waits = case.has_deadlines or any(box.ready for box in case.containers)
-    return has_waits or (objectives == ("makespan",) and not _has_heavy_handling(case))
+def _has_windows(case: Case) -> bool:
+    return case.has_deadlines or any(box.ready for box in case.containers)
 
 
 def _has_heavy_handling(case: Case) -> bool:

@@ -194,9 +194,6 @@ def _good_start(request: ProofRequest, method: str, seed: int) -> tuple[Schedule
     is_within = prospect_of(request.case, method, request.objectives).is_within
     if is_within("moments") and request.watch.remaining > 5:
         return ()
-    is_learning = method == "cp" and cp_engines(request.case, request.objectives)[0] == "clauses"
-    if is_learning and len(request.objectives) == 1 and is_within("a_minute"):
-        return ()  # the clauses from the way down to the optimum pay for that way
     from cranefront.heuristic.improve.algorithm import improve_front
 
     count, watch = len(request.case.containers), request.watch

@@ -22,7 +22,7 @@ from cranefront.problem.schedule import Schedule
 ENGINES = ("clauses", "routes")
 # The first engine works alone for so many thread seconds, and then so many times as long as the
 # second. So a wrong guess at the better one costs a bounded factor, and a right one little.
-HEAD_START, FIRST_SHARE = 4.0, 4.0
+HEAD_START, FIRST_SHARE = 2.0, 4.0
 # Coarse rounds leave a stopped proof with something to show, and teach the solver cheaply. A round
 # within a factor 10 of the goal, or the last one for a single objective, would double the time.
 ROUNDS = (0.3, 0.1, 0.03)
