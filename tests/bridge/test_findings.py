@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cranefront as cf
-from cranefront.bridge.experiments.study import design, tasks
+from cranefront.bridge.experiments.study import design, findings, tasks
 from cranefront.bridge.experiments.study.answer import answer
 from cranefront.bridge.experiments.study.claims import claims
 from cranefront.bridge.experiments.study.design import Design
@@ -25,7 +25,7 @@ def finished(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tasks, "ColonySettings", small)
         patch.setattr("cranefront.heuristic.random_orders.ColonySettings", small)
-        for module in (design, tasks):
+        for module in (design, findings, tasks):
             patch.setattr(module, "IMPROVE_MOVES", 2_000)
         patch.setattr("cranefront.commands.compare.files.write_pictures", lambda *_: None)
         patch.setattr("cranefront.commands.compare.files._report", lambda *_: "")
