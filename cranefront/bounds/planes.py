@@ -31,6 +31,8 @@ QUICK_SPLITS = 80  # when branching on one objective; more add little
 BUILD_SECONDS = 1e-4
 TOURS_SECONDS = 1.0  # likewise, for the model with the trucks' tours
 FLOWS_SECONDS = 3.0  # a shorter run is all theirs
+GRID_SHARE = 0.8  # of the time, where it takes the spine's place
+FEW_TURNS, AMPLE_TURNS = 4, 20  # of the spine
 HEAVY_TRUCKS = 0.02  # of the energy, if they hauled every container
 
 
@@ -102,13 +104,15 @@ def _grid_share(case: Case, points: Floats, seconds: float, workers: int) -> flo
     if not _grid_pays(case, seconds):
         return 0
     if not _spine_pays(case, seconds):
-        return 0.8
+        return GRID_SHARE
     ends = ((box.origin, box.target) for box in case.containers)
     metres = sum(abs(motion.position(case, *a).x - motion.position(case, *b).x) for a, b in ends)
     hauling = metres * min(truck.power / truck.speed_loaded for truck in case.trucks)
     if hauling > HEAVY_TRUCKS * np.median(points[:, 2]) > 0:
         return 0
-    return 0.45 if seconds * workers > 10 * turn_seconds(case, by_spine=True) else 0.8
+    turns = seconds * workers / turn_seconds(case, by_spine=True)
+    # At one point the spine is mostly a little tighter. The grid wins by reaching more points.
+    return GRID_SHARE if turns < FEW_TURNS else min(max(1 - AMPLE_TURNS / turns, 0), 0.3)
 
 
 def _by_grid(

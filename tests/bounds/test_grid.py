@@ -14,6 +14,7 @@ from cranefront.bounds.grid import cutting
 from cranefront.bounds.grid.cuts import Prices
 from cranefront.bounds.grid.cutting import Cutting
 from cranefront.bounds.grid.layout import Grid, has_grid
+from cranefront.bounds.workload import workload_of
 from cranefront.instances.varied import varied_case
 from cranefront.plumbing.watch import Watch
 from cranefront.problem import motion
@@ -108,6 +109,17 @@ def test_each_limit_of_the_grid_is_tight_somewhere(name):
     flows = Flows(case, with_tours=False).tangent(np.eye(3)[T], Watch())
     assert best(case)[T] == pytest.approx(least) and flows.level == pytest.approx(by_flows, 1e-4)
     assert 0.99 * by_grid < plane_at(case, (0, least, 0)).level <= by_grid
+
+
+def test_the_grid_gets_the_time_that_the_spine_cannot_use_better():
+    def share(containers, seconds, **options):
+        case = cf.generate_case(containers, **options)
+        points = np.array([[1, 1, 1.2 * workload_of(case).energy]])
+        return planes._grid_share(case, points, seconds, 2)
+
+    assert share(30, 80, cranes=3) == share(30, 80, trucks=4) == share(120, 80) == planes.GRID_SHARE
+    assert share(60, 80) == share(120, 80, preset="terminal") == share(30, 80, trucks=0) == 0
+    assert share(120, 2) == 0 < share(30, 80) < 0.5
 
 
 def test_the_grid_goes_on_at_points_that_have_had_no_cut(monkeypatch):
